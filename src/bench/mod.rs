@@ -1,0 +1,1 @@
+//! Runs of solvers over sets of files, and their reports.

@@ -1,0 +1,183 @@
+//! Cancellation, and the taking of turns between solvers that share fewer threads than they are.
+//!
+//! Every solver runs on a thread of its own and reports its work through [`Budget::spend`]. Only
+//! as many run at once as there are seats; the rest wait inside `spend`. Turns end on counted
+//! work and never on the clock, so with one seat a run repeats exactly.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+
+/// The work after which a solver offers its seat: about 5 ms.
+const TURN: u64 = 5_000_000;
+
+/// The run was cancelled, or has its answer from another solver.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Stopped;
+
+/// The seats of one run.
+pub(crate) struct Scheduler {
+    stopped: AtomicBool,
+    seats: usize,
+    queue: Mutex<Vec<Member>>,
+    changed: Condvar,
+}
+
+struct Member {
+    /// Work done over weight: the waiting member with the least goes next.
+    progress: u64,
+    weight: u64,
+    state: State,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Waiting,
+    Running,
+    Gone,
+}
+
+impl Scheduler {
+    pub(crate) fn new(seats: usize) -> Arc<Self> {
+        Arc::new(Self {
+            stopped: false.into(),
+            seats: seats.max(1),
+            queue: Mutex::default(),
+            changed: Condvar::new(),
+        })
+    }
+
+    /// Queues a solver whose share of the work is in proportion to `weight`. Its thread must
+    /// call [`Budget::take_seat`] first and [`Budget::leave`] last.
+    pub(crate) fn join(self: &Arc<Self>, weight: u64) -> Budget {
+        let mut queue = self.lock();
+        let present = queue.iter().filter(|member| member.state != State::Gone);
+        let progress = present.map(|member| member.progress).min().unwrap_or(0);
+        queue.push(Member { progress, weight: weight.max(1), state: State::Waiting });
+        let index = queue.len() - 1;
+        self.fill_seats(&mut queue);
+        Budget(Arc::new(Account { scheduler: self.clone(), index, spent: 0.into(), turn_start: 0.into() }))
+    }
+
+    pub(crate) fn stop(&self) {
+        self.stopped.store(true, Relaxed);
+        let _queue = self.lock();
+        self.changed.notify_all();
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Vec<Member>> {
+        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn fill_seats(&self, queue: &mut [Member]) {
+        let running = queue.iter().filter(|member| member.state == State::Running).count();
+        for _ in running..self.seats {
+            let waiting = queue.iter_mut().filter(|member| member.state == State::Waiting);
+            if let Some(next) = waiting.min_by_key(|member| member.progress) {
+                next.state = State::Running;
+            }
+        }
+        self.changed.notify_all();
+    }
+}
+
+/// One solver's handle on the run. Clones share one account and stay on that solver's thread.
+#[derive(Clone)]
+pub(crate) struct Budget(Arc<Account>);
+
+struct Account {
+    scheduler: Arc<Scheduler>,
+    index: usize,
+    spent: AtomicU64,
+    turn_start: AtomicU64,
+}
+
+impl Budget {
+    /// A budget that never stops and never waits.
+    pub(crate) fn unlimited() -> Self {
+        Scheduler::new(1).join(1)
+    }
+
+    /// Records `work`, a deterministic estimate in nanoseconds, and may wait for other solvers.
+    /// Call it at least every few milliseconds.
+    #[inline]
+    pub(crate) fn spend(&self, work: u64) -> Result<(), Stopped> {
+        let spent = self.spent() + work;
+        self.0.spent.store(spent, Relaxed);
+        if spent - self.0.turn_start.load(Relaxed) >= TURN {
+            self.end_turn();
+        }
+        if self.0.scheduler.stopped.load(Relaxed) { Err(Stopped) } else { Ok(()) }
+    }
+
+    /// All work recorded so far, for solvers that ration their own phases.
+    #[inline]
+    pub(crate) fn spent(&self) -> u64 {
+        self.0.spent.load(Relaxed)
+    }
+
+    /// Changes this solver's share from now on.
+    pub(crate) fn set_weight(&self, weight: u64) {
+        self.0.scheduler.lock()[self.0.index].weight = weight.max(1);
+    }
+
+    pub(crate) fn take_seat(&self) {
+        let scheduler = &self.0.scheduler;
+        let mut queue = scheduler.lock();
+        while queue[self.0.index].state != State::Running && !scheduler.stopped.load(Relaxed) {
+            queue = scheduler.changed.wait(queue).unwrap_or_else(PoisonError::into_inner);
+        }
+    }
+
+    pub(crate) fn leave(&self) {
+        self.vacate(State::Gone);
+    }
+
+    #[cold]
+    fn end_turn(&self) {
+        self.vacate(State::Waiting);
+        self.take_seat();
+    }
+
+    fn vacate(&self, state: State) {
+        let work = self.spent() - self.0.turn_start.swap(self.spent(), Relaxed);
+        let mut queue = self.0.scheduler.lock();
+        let member = &mut queue[self.0.index];
+        member.progress += work / member.weight;
+        member.state = state;
+        self.0.scheduler.fill_seats(&mut queue);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_seat_is_shared_by_weight_in_a_fixed_order() {
+        let scheduler = Scheduler::new(1);
+        let turns = Mutex::new(String::new());
+        let members = [('a', scheduler.join(2), 6), ('b', scheduler.join(1), 3)];
+        std::thread::scope(|scope| {
+            for (name, budget, count) in &members {
+                scope.spawn(|| {
+                    budget.take_seat();
+                    for _ in 0..*count {
+                        turns.lock().unwrap().push(*name);
+                        budget.spend(TURN).unwrap();
+                    }
+                    budget.leave();
+                });
+            }
+        });
+        assert_eq!(turns.into_inner().unwrap(), "abaabaaba");
+    }
+
+    #[test]
+    fn stopping_reaches_a_waiting_solver() {
+        let scheduler = Scheduler::new(1);
+        let (_seated, waiting) = (scheduler.join(1), scheduler.join(1));
+        scheduler.stop();
+        waiting.take_seat();
+        assert_eq!(waiting.spend(1), Err(Stopped));
+    }
+}

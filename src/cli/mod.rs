@@ -1,0 +1,6 @@
+//! The programs: arguments and printing. Not part of the library's interface.
+
+pub mod bench;
+pub mod conv;
+pub mod generate;
+pub mod solve;

@@ -1,0 +1,3 @@
+//! Families of instances, each a function of its parameters and a seed.
+
+pub(crate) mod small;

@@ -1,0 +1,16 @@
+//! Converts, solves and checks quantified Boolean formulas and quantified integer programs.
+
+mod bench;
+mod budget;
+#[doc(hidden)]
+pub mod cli;
+mod engine;
+mod format;
+mod generate;
+mod model;
+mod oracle;
+mod simplify;
+mod solve;
+mod translate;
+
+pub use model::{Model, ModelError, Number, ParseNumberError, Player, Relation, Sense};

@@ -1,0 +1,21 @@
+//! The ways in which parts fail to make a game.
+
+use thiserror::Error;
+
+/// Why the given variables and rows are no valid game. Each case names the variable.
+#[derive(Clone, Debug, Error, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ModelError {
+    /// No value lies within the variable's bounds.
+    #[error("no value of {0} lies within its bounds")]
+    EmptyDomain(String),
+    /// An integer's bound lies beyond ±10^15.
+    #[error("the bounds of the integer {0} must lie within ±10^15")]
+    BoundTooLarge(String),
+    /// A continuous variable stands outside the last block, or that block is universal.
+    #[error("{0} is continuous, which only variables of a last, existential block may be")]
+    ContinuousTooEarly(String),
+    /// A continuous variable occurs in the uncertainty system.
+    #[error("{0} is continuous, so it may not occur in the uncertainty system")]
+    ContinuousInUncertainty(String),
+}

@@ -1,0 +1,187 @@
+//! The matrix of a quantified integer program: bounds, two systems of rows and an objective.
+
+use super::{ModelError, Names, Number, Player, Prefix, Var};
+
+/// Keeps every integer exact in a double, and sums of them far from overflow.
+pub(crate) const MAX_INTEGER_BOUND: i64 = 1_000_000_000_000_000;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Domain {
+    Integer {
+        lower: i64,
+        upper: i64,
+    },
+    /// `None` is an infinite bound.
+    Continuous {
+        lower: Option<Number>,
+        upper: Option<Number>,
+    },
+}
+
+impl Domain {
+    pub(crate) const BINARY: Self = Self::Integer { lower: 0, upper: 1 };
+
+    pub(crate) fn is_continuous(&self) -> bool {
+        matches!(self, Self::Continuous { .. })
+    }
+
+    /// The lower and the upper bound; `None` is infinite.
+    pub(crate) fn bounds(&self) -> (Option<Number>, Option<Number>) {
+        match self {
+            Self::Integer { lower, upper } => (Some((*lower).into()), Some((*upper).into())),
+            Self::Continuous { lower, upper } => (lower.clone(), upper.clone()),
+        }
+    }
+}
+
+/// How the left side of a row compares with its right side.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Relation {
+    /// `<=`
+    AtMost,
+    /// `>=`
+    AtLeast,
+    /// `=`
+    Equal,
+}
+
+/// ∃'s aim; ∀ wants the opposite.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sense {
+    /// Smaller is better.
+    Minimize,
+    /// Greater is better.
+    Maximize,
+}
+
+/// Invariant: no variable twice and no zero coefficient. Terms keep the order they came in.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Row {
+    terms: Vec<(Var, Number)>,
+    pub(crate) relation: Relation,
+    pub(crate) rhs: Number,
+}
+
+impl Row {
+    pub(crate) fn new(terms: Vec<(Var, Number)>, relation: Relation, rhs: Number) -> Self {
+        Self { terms: combine_terms(terms), relation, rhs }
+    }
+
+    pub(crate) fn terms(&self) -> &[(Var, Number)] {
+        &self.terms
+    }
+
+    /// The row as one or two inequalities `terms <= rhs`.
+    pub(crate) fn as_at_most(&self) -> impl Iterator<Item = (Vec<(Var, Number)>, Number)> {
+        let negated = || (self.terms.iter().map(|(var, a)| (*var, -a)).collect(), -&self.rhs);
+        let upper = (self.relation != Relation::AtLeast).then(|| (self.terms.clone(), self.rhs.clone()));
+        upper.into_iter().chain((self.relation != Relation::AtMost).then(negated))
+    }
+
+    pub(crate) fn holds(&self, play: &[Number]) -> bool {
+        let activity = dot(&self.terms, play);
+        match self.relation {
+            Relation::AtMost => activity <= self.rhs,
+            Relation::AtLeast => activity >= self.rhs,
+            Relation::Equal => activity == self.rhs,
+        }
+    }
+}
+
+/// Terms obey the invariant of [`Row`]. They may be empty: `0 x` is an objective, worth 0.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Objective {
+    pub(crate) sense: Sense,
+    terms: Vec<(Var, Number)>,
+    pub(crate) constant: Number,
+}
+
+impl Objective {
+    pub(crate) fn new(sense: Sense, terms: Vec<(Var, Number)>, constant: Number) -> Self {
+        Self { sense, terms: combine_terms(terms), constant }
+    }
+
+    pub(crate) fn terms(&self) -> &[(Var, Number)] {
+        &self.terms
+    }
+
+    pub(crate) fn value(&self, play: &[Number]) -> Number {
+        dot(&self.terms, play) + &self.constant
+    }
+
+    /// The row that says "`bound` or better".
+    pub(crate) fn reaching(&self, bound: &Number) -> Row {
+        let relation = match self.sense {
+            Sense::Minimize => Relation::AtMost,
+            Sense::Maximize => Relation::AtLeast,
+        };
+        Row { terms: self.terms.clone(), relation, rhs: bound - &self.constant }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Program {
+    pub(crate) domains: Vec<Domain>,
+    /// ∃'s system.
+    pub(crate) rows: Vec<Row>,
+    /// ∀'s system.
+    pub(crate) uncertainty: Vec<Row>,
+    pub(crate) objective: Option<Objective>,
+}
+
+impl Program {
+    /// Whether ∀'s system mentions a variable of ∃.
+    pub(crate) fn is_decision_dependent(&self, prefix: &Prefix) -> bool {
+        let mut terms = self.uncertainty.iter().flat_map(Row::terms);
+        terms.any(|(var, _)| prefix.owner(*var) == Player::Exists)
+    }
+
+    pub(super) fn validate(&self, prefix: &Prefix, names: &Names) -> Result<(), ModelError> {
+        assert_eq!(self.domains.len(), prefix.variable_count(), "one domain a variable");
+        let name = |var: Var| names.get(var).to_owned();
+        let last = prefix.blocks().last().filter(|block| block.player == Player::Exists);
+        for (var, domain) in self.domains.iter().enumerate() {
+            if matches!(domain.bounds(), (Some(lower), Some(upper)) if lower > upper) {
+                return Err(ModelError::EmptyDomain(name(var)));
+            }
+            match *domain {
+                Domain::Integer { lower, upper }
+                    if lower < -MAX_INTEGER_BOUND || upper > MAX_INTEGER_BOUND =>
+                {
+                    return Err(ModelError::BoundTooLarge(name(var)));
+                }
+                Domain::Continuous { .. } if !last.is_some_and(|block| block.vars.contains(&var)) => {
+                    return Err(ModelError::ContinuousTooEarly(name(var)));
+                }
+                _ => {}
+            }
+        }
+        let mut uncertain = self.uncertainty.iter().flat_map(Row::terms);
+        match uncertain.find(|(var, _)| self.domains[*var].is_continuous()) {
+            Some((var, _)) => Err(ModelError::ContinuousInUncertainty(name(*var))),
+            None => Ok(()),
+        }
+    }
+}
+
+fn dot(terms: &[(Var, Number)], play: &[Number]) -> Number {
+    terms.iter().map(|(var, coefficient)| coefficient * &play[*var]).sum()
+}
+
+/// Adds up the terms of each variable at its first occurrence, and drops zeros.
+fn combine_terms(mut terms: Vec<(Var, Number)>) -> Vec<(Var, Number)> {
+    if !terms.is_sorted_by(|a, b| a.0 < b.0) {
+        let mut order: Vec<usize> = (0..terms.len()).collect();
+        order.sort_by_key(|&index| terms[index].0);
+        for pair in order.windows(2).rev() {
+            if terms[pair[0]].0 == terms[pair[1]].0 {
+                let later = std::mem::take(&mut terms[pair[1]].1);
+                terms[pair[0]].1 += later;
+            }
+        }
+    }
+    terms.retain(|(_, coefficient)| !coefficient.is_zero());
+    terms
+}

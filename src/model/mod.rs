@@ -1,0 +1,105 @@
+//! The game: who chooses which variable in what order, and when ∃ has won.
+//!
+//! Invariant: variables are numbered in order of play, so a block is a range and an assignment
+//! of the first `k` variables is a position of the game.
+
+mod circuit;
+mod clauses;
+mod error;
+mod inequality;
+mod linear;
+mod literal;
+mod names;
+mod number;
+mod prefix;
+
+pub(crate) use circuit::{Circuit, GateKind};
+pub(crate) use clauses::Clauses;
+pub use error::ModelError;
+pub(crate) use inequality::{Inequality, Interval, MAX_MAGNITUDE};
+pub(crate) use linear::{Domain, MAX_INTEGER_BOUND, Objective, Program, Row};
+pub use linear::{Relation, Sense};
+pub(crate) use literal::Lit;
+pub(crate) use names::Names;
+pub use number::{Number, ParseNumberError};
+pub use prefix::Player;
+pub(crate) use prefix::{Block, Prefix};
+
+/// A variable's position in the order of play.
+pub(crate) type Var = usize;
+
+/// What must hold at the end of a play for ∃ to win.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Matrix {
+    Clauses(Clauses),
+    Circuit(Circuit),
+    Linear(Program),
+}
+
+/// A quantified Boolean formula or a quantified integer program, in prenex form.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    prefix: Prefix,
+    names: Names,
+    matrix: Matrix,
+    first_move_len: usize,
+}
+
+impl Model {
+    /// Checks what user input can get wrong; sizes that disagree are the caller's bug.
+    pub(crate) fn new(prefix: Prefix, names: Names, matrix: Matrix) -> Result<Self, ModelError> {
+        let variables = prefix.variable_count();
+        assert_eq!(names.len(), variables, "one name a variable");
+        match &matrix {
+            Matrix::Clauses(clauses) => assert!(clauses.variable_bound() <= variables),
+            Matrix::Circuit(circuit) => assert_eq!(circuit.input_count(), variables),
+            Matrix::Linear(program) => program.validate(&prefix, &names)?,
+        }
+        let first_move_len = prefix.blocks().first().map_or(0, |block| block.vars.len());
+        Ok(Self { prefix, names, matrix, first_move_len })
+    }
+
+    /// Reports only the leading `len` variables as the first move: prenexing can add variables
+    /// to the first block that are no move of the user's formula.
+    pub(crate) fn with_first_move_len(mut self, len: usize) -> Self {
+        self.first_move_len = self.first_move_len.min(len);
+        self
+    }
+
+    /// The number of variables, gates not counted.
+    pub fn variable_count(&self) -> usize {
+        self.prefix.variable_count()
+    }
+
+    /// Whether there is anything to optimise.
+    pub fn has_objective(&self) -> bool {
+        self.program().is_some_and(|program| program.objective.is_some())
+    }
+
+    pub(crate) fn prefix(&self) -> &Prefix {
+        &self.prefix
+    }
+
+    pub(crate) fn names(&self) -> &Names {
+        &self.names
+    }
+
+    pub(crate) fn matrix(&self) -> &Matrix {
+        &self.matrix
+    }
+
+    pub(crate) fn first_move_len(&self) -> usize {
+        self.first_move_len
+    }
+
+    pub(crate) fn program(&self) -> Option<&Program> {
+        match &self.matrix {
+            Matrix::Linear(program) => Some(program),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn domain(&self, var: Var) -> &Domain {
+        self.program().map_or(&Domain::BINARY, |program| &program.domains[var])
+    }
+}

@@ -1,0 +1,58 @@
+//! What the user calls the variables.
+
+use std::collections::BTreeMap;
+use std::fmt::{Display, Write};
+
+use super::Var;
+
+/// One name a variable, kept in one buffer because files have millions of them.
+///
+/// The name is what the file's own syntax uses, so a number in QDIMACS. A label is the name from
+/// a `VarName` comment: conversions prefer it, answers do not.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Names {
+    text: String,
+    ends: Vec<usize>,
+    labels: BTreeMap<Var, String>,
+}
+
+impl Names {
+    /// The names `1` to `count`.
+    pub(crate) fn numbered(count: usize) -> Self {
+        (1..=count).collect()
+    }
+
+    pub(crate) fn push(&mut self, name: impl Display) {
+        write!(self.text, "{name}").expect("writing to a string cannot fail");
+        self.ends.push(self.text.len());
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub(crate) fn get(&self, var: Var) -> &str {
+        let start = var.checked_sub(1).map_or(0, |previous| self.ends[previous]);
+        &self.text[start..self.ends[var]]
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &str> {
+        (0..self.len()).map(|var| self.get(var))
+    }
+
+    pub(crate) fn label(&self, var: Var) -> Option<&str> {
+        self.labels.get(&var).map(String::as_str)
+    }
+
+    pub(crate) fn set_label(&mut self, var: Var, label: String) {
+        self.labels.insert(var, label);
+    }
+}
+
+impl<T: Display> FromIterator<T> for Names {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        let mut names = Self::default();
+        items.into_iter().for_each(|name| names.push(name));
+        names
+    }
+}

@@ -1,0 +1,39 @@
+//! The interface to incremental SAT solvers.
+
+use crate::budget::{Budget, Stopped};
+use crate::model::Lit;
+
+/// An incremental SAT solver that charges its work to the budget it was made with.
+pub(crate) trait Sat {
+    /// The positive literal of a fresh variable. Variables count up from 0.
+    fn new_var(&mut self) -> Lit;
+
+    fn add_clause(&mut self, clause: &[Lit]);
+
+    /// Whether the clauses and `assumptions` can all hold.
+    fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped>;
+
+    /// The literal's value in the solution just found; adding anything discards the solution.
+    fn value(&self, lit: Lit) -> bool;
+
+    /// Assumptions that suffice for the refutation just found.
+    fn core(&mut self) -> Vec<Lit>;
+
+    /// A hint to try `lit` before its negation.
+    fn prefer(&mut self, _lit: Lit) {}
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum SatBackend {
+    Varisat,
+    Cadical,
+}
+
+impl SatBackend {
+    pub(crate) fn create(self, budget: &Budget) -> Box<dyn Sat> {
+        match self {
+            Self::Varisat => Box::new(super::varisat::Varisat::new(budget)),
+            Self::Cadical => Box::new(super::cadical::Cadical::new(budget)),
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! From a model to a smaller one, with the way back for moves.
+
+pub(crate) mod cnf;

@@ -1,0 +1,3 @@
+//! The front door: choice of engines, limits and results.
+
+mod boolean;

@@ -1,0 +1,1 @@
+//! Gate recovery from clauses.
