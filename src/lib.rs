@@ -13,4 +13,9 @@ mod simplify;
 mod solve;
 mod translate;
 
+pub use format::{
+    Diagnostic, Format, ReadError, ReadOptions, Reading, UnknownFormat, WriteError, WriteOptions, read,
+    read_file, write,
+};
 pub use model::{Model, ModelError, Number, ParseNumberError, Player, Relation, Sense};
+pub use translate::{Prenexing, TranslateError};

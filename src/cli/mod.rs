@@ -3,4 +3,7 @@
 pub mod bench;
 pub mod conv;
 pub mod generate;
+mod input;
+mod output;
+mod run;
 pub mod solve;

@@ -1,1 +1,26 @@
-//! Bytes to model and back.
+//! Bytes to model and back. Readers are lenient and writers strict; `grammars/` has the EBNF.
+//!
+//! Invariant: what has one sensible meaning is read, with a warning where it breaks the standard.
+//! What is ambiguous or looks cut short is refused with its place.
+
+mod cursor;
+mod detect;
+mod diagnostic;
+mod kind;
+mod numbering;
+mod packing;
+mod printer;
+mod qcir;
+mod qdimacs;
+mod qlp;
+mod read;
+mod source;
+#[cfg(test)]
+mod tests;
+mod write;
+
+pub use diagnostic::{Diagnostic, ReadError};
+pub use kind::{Format, UnknownFormat};
+pub(crate) use packing::Packing;
+pub use read::{ReadOptions, Reading, read, read_file};
+pub use write::{WriteError, WriteOptions, write};

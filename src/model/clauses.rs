@@ -15,6 +15,24 @@ impl Clauses {
         self.ends.push(self.literals.len());
     }
 
+    /// Extends the open clause, which counts only after [`Self::end_clause`].
+    #[inline]
+    pub(crate) fn push_literal(&mut self, lit: Lit) {
+        self.literals.push(lit);
+    }
+
+    /// Closes the open clause and returns its length.
+    #[inline]
+    pub(crate) fn end_clause(&mut self) -> usize {
+        let start = self.ends.last().copied().unwrap_or(0);
+        self.ends.push(self.literals.len());
+        self.literals.len() - start
+    }
+
+    pub(crate) fn has_open_clause(&self) -> bool {
+        self.literals.len() > self.ends.last().copied().unwrap_or(0)
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.ends.len()
     }

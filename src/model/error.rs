@@ -19,3 +19,15 @@ pub enum ModelError {
     #[error("{0} is continuous, so it may not occur in the uncertainty system")]
     ContinuousInUncertainty(String),
 }
+
+impl ModelError {
+    /// The name of the variable at fault.
+    pub fn variable(&self) -> &str {
+        match self {
+            Self::EmptyDomain(name)
+            | Self::BoundTooLarge(name)
+            | Self::ContinuousTooEarly(name)
+            | Self::ContinuousInUncertainty(name) => name,
+        }
+    }
+}

@@ -43,6 +43,8 @@ pub struct Model {
     names: Names,
     matrix: Matrix,
     first_move_len: usize,
+    /// One for each gate of a circuit that stands as it was read; else none.
+    gate_names: Names,
 }
 
 impl Model {
@@ -56,7 +58,7 @@ impl Model {
             Matrix::Linear(program) => program.validate(&prefix, &names)?,
         }
         let first_move_len = prefix.blocks().first().map_or(0, |block| block.vars.len());
-        Ok(Self { prefix, names, matrix, first_move_len })
+        Ok(Self { prefix, names, matrix, first_move_len, gate_names: Names::default() })
     }
 
     /// Reports only the leading `len` variables as the first move: prenexing can add variables
@@ -64,6 +66,16 @@ impl Model {
     pub(crate) fn with_first_move_len(mut self, len: usize) -> Self {
         self.first_move_len = self.first_move_len.min(len);
         self
+    }
+
+    pub(crate) fn with_gate_names(self, gate_names: Names) -> Self {
+        Self { gate_names, ..self }
+    }
+
+    /// The same variables under another matrix.
+    pub(crate) fn with_matrix(&self, matrix: Matrix) -> Result<Self, ModelError> {
+        Ok(Self::new(self.prefix.clone(), self.names.clone(), matrix)?
+            .with_first_move_len(self.first_move_len))
     }
 
     /// The number of variables, gates not counted.
@@ -82,6 +94,10 @@ impl Model {
 
     pub(crate) fn names(&self) -> &Names {
         &self.names
+    }
+
+    pub(crate) fn gate_names(&self) -> &Names {
+        &self.gate_names
     }
 
     pub(crate) fn matrix(&self) -> &Matrix {

@@ -8,7 +8,8 @@ use super::Var;
 /// One name a variable, kept in one buffer because files have millions of them.
 ///
 /// The name is what the file's own syntax uses, so a number in QDIMACS. A label is the name from
-/// a `VarName` comment: conversions prefer it, answers do not.
+/// a `VarName` comment: conversions prefer it, answers do not. A helper variable that a
+/// translation adds has the empty name.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Names {
     text: String,
@@ -36,12 +37,24 @@ impl Names {
         &self.text[start..self.ends[var]]
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &str> + Clone {
         (0..self.len()).map(|var| self.get(var))
     }
 
     pub(crate) fn label(&self, var: Var) -> Option<&str> {
         self.labels.get(&var).map(String::as_str)
+    }
+
+    /// The label if there is one, else the name.
+    pub(crate) fn preferred(&self, var: Var) -> &str {
+        self.label(var).unwrap_or_else(|| self.get(var))
+    }
+
+    /// Appends the name and the label that `var` has in `other`.
+    pub(crate) fn push_from(&mut self, other: &Self, var: Var) {
+        self.labels.extend(other.label(var).map(|label| (self.ends.len(), label.to_owned())));
+        self.text.push_str(other.get(var));
+        self.ends.push(self.text.len());
     }
 
     pub(crate) fn set_label(&mut self, var: Var, label: String) {

@@ -1,4 +1,15 @@
 //! From a model to an equivalent one in another form.
 
+mod bits;
+pub(crate) mod clausal;
+pub(crate) mod encode;
+mod forms;
+pub(crate) mod gate_builder;
 pub(crate) mod gates;
+pub(crate) mod implied_bounds;
+pub(crate) mod prenex;
 pub(crate) mod staged;
+pub(crate) mod tseitin;
+
+pub use forms::TranslateError;
+pub use prenex::Prenexing;

@@ -1,0 +1,98 @@
+//! The arguments that name a model, and its loading with warnings and errors in their place.
+
+use std::fmt;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueHint};
+
+use super::run::{say, warning_label};
+use crate::format::{self, Format, ReadError, ReadOptions, Reading};
+
+/// `[INPUT] [--from FORMAT] [--strict]`
+#[derive(Args, Clone, Debug)]
+pub(crate) struct InputArgs {
+    /// The model, plain or packed with gzip, xz or bzip2; standard input if `-` or absent
+    #[arg(value_name = "INPUT", value_hint = ValueHint::FilePath)]
+    pub(crate) input: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub(crate) reading: ReadArgs,
+}
+
+impl InputArgs {
+    pub(crate) fn load(&self) -> Result<Reading, InputError> {
+        load(self.input.as_deref(), &self.reading.options())
+    }
+}
+
+/// `[--from FORMAT] [--strict]`, for programs that name their models in another way.
+#[derive(Args, Clone, Debug)]
+pub(crate) struct ReadArgs {
+    /// The input's format [default: told from the content]
+    #[arg(long, value_name = "FORMAT", value_parser = format_parser(&Format::READABLE), ignore_case = true)]
+    pub(crate) from: Option<Format>,
+
+    /// Refuse input that breaks its format's standard, instead of warning
+    #[arg(long)]
+    pub(crate) strict: bool,
+}
+
+impl ReadArgs {
+    pub(crate) fn options(&self) -> ReadOptions {
+        ReadOptions { format: self.from, strict: self.strict, ..ReadOptions::default() }
+    }
+}
+
+/// A clap parser for the names of `formats`.
+pub(crate) fn format_parser(formats: &[Format]) -> impl TypedValueParser<Value = Format> + use<> {
+    PossibleValuesParser::new(formats.iter().map(|format| format.name()))
+        .try_map(|name| name.parse::<Format>())
+}
+
+/// Prints as `FILE:LINE:COLUMN: what is wrong`.
+#[derive(Debug)]
+pub(crate) struct InputError {
+    file: String,
+    error: ReadError,
+}
+
+impl fmt::Display for InputError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let gap = if matches!(self.error, ReadError::Invalid(_)) { "" } else { " " };
+        write!(f, "{}:{gap}{}", self.file, self.error)
+    }
+}
+
+impl std::error::Error for InputError {}
+
+/// `None` for the ways to say standard input or output.
+pub(crate) fn file_path(argument: Option<&Path>) -> Option<&Path> {
+    argument.filter(|path| *path != Path::new("-"))
+}
+
+/// How messages call an input.
+pub(crate) fn input_name(argument: Option<&Path>) -> String {
+    file_path(argument).map_or("<stdin>".to_owned(), |path| path.display().to_string())
+}
+
+/// Reads a file or standard input, and prints its warnings.
+pub(crate) fn load(argument: Option<&Path>, options: &ReadOptions) -> Result<Reading, InputError> {
+    let file = input_name(argument);
+    let result = match file_path(argument) {
+        Some(path) => format::read_file(path, options),
+        None => format::read(io::stdin().lock(), options),
+    };
+    let reading = result.map_err(|error| InputError { file: file.clone(), error })?;
+    for warning in &reading.warnings {
+        say(format_args!(
+            "{file}:{}:{}: {} {}",
+            warning.line,
+            warning.column,
+            warning_label(),
+            warning.message
+        ));
+    }
+    Ok(reading)
+}

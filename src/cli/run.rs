@@ -1,0 +1,64 @@
+//! What every program does around its work: messages on standard error, and the exit code.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
+
+use super::input::InputError;
+use crate::format::WriteError;
+
+/// What a shell reports for a program that a closed pipe has ended.
+const CLOSED_PIPE: u8 = 141;
+
+/// Runs a program's `work`. An error is printed and exits 1; a closed pipe ends it quietly.
+pub(crate) fn run(work: impl FnOnce() -> anyhow::Result<ExitCode>) -> ExitCode {
+    match work() {
+        Ok(code) => code,
+        Err(error) if is_closed_pipe(&error) => ExitCode::from(CLOSED_PIPE),
+        Err(error) => {
+            report(&error);
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// Prints an error. One about an input begins with its place, for editors to jump to.
+pub(crate) fn report(error: &anyhow::Error) {
+    match error.downcast_ref::<InputError>() {
+        Some(error) => say(error),
+        None => say(format_args!("{} {error:#}", emphasised("error:", RED))),
+    }
+}
+
+pub(crate) fn warn(message: impl Display) {
+    say(format_args!("{} {message}", warning_label()));
+}
+
+pub(super) fn warning_label() -> String {
+    emphasised("warning:", YELLOW)
+}
+
+/// Prints a line on standard error in one piece. Unlike `eprintln!` it survives a closed stream.
+pub(crate) fn say(line: impl Display) {
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+const RED: u8 = 31;
+const YELLOW: u8 = 33;
+
+fn emphasised(label: &str, colour: u8) -> String {
+    let wanted =
+        io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    if wanted { format!("\x1b[1;{colour}m{label}\x1b[0m") } else { label.to_owned() }
+}
+
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.chain().any(|cause| {
+        let kind = match cause.downcast_ref() {
+            Some(WriteError::Io(error)) => Some(error.kind()),
+            _ => cause.downcast_ref().map(io::Error::kind),
+        };
+        kind.or_else(|| cause.downcast_ref::<serde_json::Error>()?.io_error_kind())
+            == Some(io::ErrorKind::BrokenPipe)
+    })
+}

@@ -1,0 +1,36 @@
+//! Tells the format from the first line that is more than a comment.
+
+use nom::Parser;
+use nom::branch::alt;
+use nom::bytes::complete::{tag, tag_no_case};
+use nom::character::complete::{digit1, one_of};
+use nom::combinator::opt;
+
+use super::cursor::{Cursor, blanks, blanks1, line_end, rest_of_line, spaces};
+use super::diagnostic::Fault;
+use super::{Format, qcir, qlp};
+
+pub(super) fn detect(text: &[u8]) -> Result<Format, Fault> {
+    let mut cursor = Cursor::new(text);
+    loop {
+        cursor.accept(spaces);
+        let dimacs = alt((
+            (tag("p"), blanks1).map(|_| ()),
+            (one_of("ae"), blanks1, digit1).map(|_| ()),
+            (opt(tag("-")), digit1, blanks, opt(tag("-")), digit1).map(|_| ()),
+        ));
+        if cursor.sees((tag("#"), blanks, tag_no_case("QCIR-"))) || cursor.sees(qcir::statement_start) {
+            return Ok(Format::Qcir);
+        } else if cursor.sees(dimacs) {
+            return Ok(Format::Qdimacs);
+        } else if cursor.sees(qlp::keyword) {
+            return Ok(Format::Qlp);
+        } else if cursor.sees(line_end) {
+            return Err(Fault::new(0, "the input is empty but for comments"));
+        } else if cursor.accept((alt((tag("c"), tag("#"), tag("\\"), tag("//"))), rest_of_line)).is_none() {
+            return Err(cursor
+                .unexpected("the start of a QDIMACS, QCIR or QLP model")
+                .hint("these begin with `p cnf`, with `#QCIR-G14`, and with MINIMIZE or MAXIMIZE"));
+        }
+    }
+}

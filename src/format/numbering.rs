@@ -1,0 +1,110 @@
+//! What variables are called in a written file.
+//!
+//! Invariant: no two variables share a number or a name, and a number or name that the target
+//! allows is kept.
+
+use std::borrow::Cow;
+use std::io;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::printer::Printer;
+use crate::model::{Lit, Names, Var};
+
+/// Solvers allocate by the greatest number, so numbers with more gaps than this are given up.
+const MAX_GAPS: usize = 1 << 20;
+
+/// Positive numbers for formats that have no names.
+pub(super) struct Numbering {
+    numbers: Vec<u32>,
+    /// The variables whose name is more than their number.
+    named: Vec<Var>,
+    pub(super) greatest: u32,
+}
+
+impl Numbering {
+    pub(super) fn new(names: &Names) -> Self {
+        // QLP calls the variable 7 `x7`; undoing that makes the round trip keep its numbers.
+        let from_qlp =
+            names.iter().all(|name| name.is_empty() || name.strip_prefix('x').and_then(numeral).is_some());
+        let wish = |name: &str| numeral(name.get(usize::from(from_qlp)..)?);
+        let mut numbers: Vec<u32> = names.iter().map(|name| wish(name).unwrap_or(0)).collect();
+        let mut greatest = numbers.iter().copied().max().unwrap_or(0);
+        if greatest as usize > 4 * numbers.len() + MAX_GAPS {
+            numbers.fill(0);
+            greatest = 0;
+        }
+        let mut taken = vec![false; greatest as usize + 1];
+        taken[0] = true;
+        let mut named = Vec::new();
+        for (var, number) in numbers.iter_mut().enumerate() {
+            let fresh = std::mem::replace(&mut taken[*number as usize], true);
+            if fresh {
+                greatest += 1;
+                *number = greatest;
+            }
+            if names.label(var).is_some() || ((fresh || from_qlp) && !names.get(var).is_empty()) {
+                named.push(var);
+            }
+        }
+        Self { numbers, named, greatest }
+    }
+
+    #[inline]
+    pub(super) fn of(&self, var: Var) -> u32 {
+        self.numbers[var]
+    }
+
+    /// Numbers `count` further nodes, which follow the variables.
+    pub(super) fn extend(&mut self, count: usize) {
+        self.numbers.extend((self.greatest + 1..).take(count));
+        self.greatest += count as u32;
+    }
+
+    #[inline]
+    pub(super) fn print(&self, lit: Lit, out: &mut Printer) {
+        out.signed(!lit.is_positive(), self.of(lit.var()));
+    }
+
+    /// One line `{marker}VarName 7 : name` for each variable that has a name.
+    pub(super) fn print_names(&self, names: &Names, marker: &str, out: &mut Printer) -> io::Result<()> {
+        self.named.iter().try_for_each(|&var| {
+            out.text(marker).text("VarName ").number(self.of(var)).text(" : ");
+            out.text(&on_one_line(names.preferred(var))).end_line()
+        })
+    }
+}
+
+/// The value of a positive number without sign or leading zeros.
+fn numeral(name: &str) -> Option<u32> {
+    name.starts_with(|first| matches!(first, '1'..='9')).then(|| name.parse().ok())?
+}
+
+pub(super) fn on_one_line(name: &str) -> Cow<'_, str> {
+    if name.contains(char::is_control) { name.replace(char::is_control, " ").into() } else { name.into() }
+}
+
+/// Distinct names that are all `allowed`. A wish that is not, or is taken, goes through `mend`
+/// and gets a numbered suffix if it must; `mend` has to return something that may take one.
+pub(super) fn distinct_names<'a>(
+    wishes: impl Iterator<Item = &'a str> + Clone,
+    allowed: impl Fn(&str) -> bool,
+    mend: impl Fn(usize, &str) -> String,
+) -> Vec<Cow<'a, str>> {
+    let mut taken: FxHashSet<Cow<str>> = FxHashSet::default();
+    let kept: Vec<bool> = wishes.clone().map(|wish| allowed(wish) && taken.insert(wish.into())).collect();
+    let mut suffixes: FxHashMap<String, usize> = FxHashMap::default();
+    let mut rename = |index: usize, wish: &str| {
+        let stem = mend(index, wish);
+        let mut name = stem.clone();
+        while !taken.insert(name.clone().into()) {
+            let suffix = suffixes.entry(stem.clone()).or_insert(1);
+            *suffix += 1;
+            name = format!("{stem}_{suffix}");
+        }
+        name
+    };
+    let choose =
+        |(index, wish): (usize, &'a str)| if kept[index] { wish.into() } else { rename(index, wish).into() };
+    wishes.enumerate().map(choose).collect()
+}

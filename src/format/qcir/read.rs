@@ -1,0 +1,142 @@
+//! From QCIR statements to a prenex circuit: orders the gates, finds cycles and free variables.
+//!
+//! Invariant: nothing recurses on the depth of the circuit.
+
+use super::syntax::{self, Role, Statements};
+use crate::format::cursor::Cursor;
+use crate::format::diagnostic::{Fault, Warnings};
+use crate::format::read::Content;
+use crate::model::{Circuit, Clauses, Lit, Matrix, Model, Names, Player};
+use crate::translate::prenex::{Nested, Operator, Prenexing};
+
+pub(in crate::format) fn read(
+    text: &[u8],
+    prenexing: Prenexing,
+    warnings: &mut Warnings,
+) -> Result<Content, Fault> {
+    let cursor = Cursor::new(text);
+    let file = syntax::parse(text, warnings)?;
+    let output = checked_output(&file, text.len())?;
+    let order = gate_order(&file, warnings)?;
+
+    // Nodes are the undeclared variables, the free ones, the prefix, and then the gates.
+    let undeclared = (0..file.roles.len()).filter(|&symbol| file.roles[symbol] == Role::Undeclared);
+    let declared =
+        file.free.iter().map(|&symbol| (Player::Exists, symbol)).chain(file.prefix.iter().copied());
+    let variables: Vec<usize> = undeclared.chain(declared.clone().map(|(_, symbol)| symbol)).collect();
+    let owners: Vec<Player> = declared.map(|(player, _)| player).collect();
+    let gates = order.iter().map(|&index| file.definitions[index].symbol as usize);
+    let mut nodes = vec![0; file.roles.len()];
+    variables
+        .iter()
+        .copied()
+        .chain(gates.clone())
+        .enumerate()
+        .for_each(|(node, symbol)| nodes[symbol] = node);
+    let node_of = |lit: &Lit| Lit::new(nodes[lit.var()], lit.is_positive());
+
+    let mut names: Names = variables.iter().map(|&symbol| file.symbols[symbol]).collect();
+    for (name, label) in &file.labels {
+        let symbol = str::from_utf8(name).ok().and_then(|name| file.symbols.get_index_of(name));
+        if let Some(var) = symbol.map(|symbol| nodes[symbol]).filter(|&node| node < variables.len()) {
+            names.set_label(var, label.clone());
+        }
+    }
+    let operators: Vec<Operator> = order.iter().map(|&index| file.definitions[index].operator).collect();
+    let operands = order.iter().map(|&index| file.operands.get(index).iter().map(node_of));
+    let undeclared_count = variables.len() - owners.len();
+
+    let (model, first_free) = if operators.iter().all(|operator| matches!(operator, Operator::Logic(_))) {
+        let mut circuit = Circuit::new(variables.len());
+        let mut list = Vec::new();
+        for (operator, operands) in operators.iter().zip(operands) {
+            if let Operator::Logic(kind) = *operator {
+                list.clear();
+                list.extend(operands);
+                circuit.add_gate(kind, &list);
+            }
+        }
+        circuit.set_output(node_of(&output));
+        let prefix = std::iter::repeat_n(Player::Exists, undeclared_count).chain(owners).collect();
+        let model = Model::new(prefix, names, Matrix::Circuit(circuit)).expect("any circuit is valid");
+        let gate_names = gates.map(|symbol| file.symbols[symbol]).collect();
+        (model.with_gate_names(gate_names), (undeclared_count > 0).then_some(0))
+    } else {
+        let operands: Clauses = operands.collect();
+        let nested = Nested { names, owners, operators, operands, output: node_of(&output) };
+        nested.prenex(prenexing).map_err(|error| {
+            Fault::new(0, error).hint("each quantifier gate under xor or an ite's condition is copied twice")
+        })?
+    };
+    if let Some(name) = first_free.map(|var| file.symbols[variables[var]]) {
+        let message = format_args!("{name} is not declared, so it is existential and outermost");
+        warnings.add("undeclared", cursor.offset_of(name), message);
+    }
+    Ok(Content { model, variables: variables.len(), constraints: order.len() })
+}
+
+fn checked_output(file: &Statements, end: usize) -> Result<Lit, Fault> {
+    let Some((output, offset)) = file.output else {
+        return Err(Fault::new(end, "the circuit has no output").hint("add `output(GATE)` after the prefix"));
+    };
+    // The output's gate usually comes last, so it is the first thing that a cut file loses.
+    if file.roles[output.var()] == Role::Undeclared && file.roles.len() > 1 {
+        let name = file.symbols[output.var()];
+        return Err(Fault::new(
+            offset,
+            format_args!("the output {name} is neither a gate nor a declared variable"),
+        )
+        .hint("the file may be cut short"));
+    }
+    Ok(output)
+}
+
+/// The definitions with every gate after its operands, and otherwise as in the file.
+fn gate_order(file: &Statements, warnings: &mut Warnings) -> Result<Vec<usize>, Fault> {
+    #[derive(Clone, Copy, PartialEq)]
+    enum Visit {
+        Ahead,
+        Open,
+        Done,
+    }
+    let mut visits = vec![Visit::Ahead; file.definitions.len()];
+    let mut order = Vec::with_capacity(visits.len());
+    let mut path: Vec<(usize, usize)> = Vec::new();
+    for root in 0..visits.len() {
+        if visits[root] == Visit::Ahead {
+            visits[root] = Visit::Open;
+            path.push((root, 0));
+        }
+        while let Some((index, next)) = path.last_mut() {
+            let (definition, operands) = (&file.definitions[*index], file.operands.get(*index));
+            let Some(operand) = operands.get(*next) else {
+                visits[*index] = Visit::Done;
+                order.push(*index);
+                path.pop();
+                continue;
+            };
+            *next += 1;
+            let Role::Gate(child) = file.roles[operand.var()] else { continue };
+            let (child, name, offset) =
+                (child as usize, file.symbols[operand.var()], definition.offset as usize);
+            if matches!(definition.operator, Operator::Quantifier(_)) && *next < operands.len() {
+                return Err(Fault::new(
+                    offset,
+                    format_args!("{name} is both a gate and a quantified variable"),
+                ));
+            }
+            match visits[child] {
+                Visit::Done => {}
+                Visit::Open => {
+                    return Err(Fault::new(offset, format_args!("gate {name} depends on itself in a cycle")));
+                }
+                Visit::Ahead => {
+                    warnings.add("order", offset, format_args!("gate {name} is used before its definition"));
+                    visits[child] = Visit::Open;
+                    path.push((child, 0));
+                }
+            }
+        }
+    }
+    Ok(order)
+}

@@ -1,0 +1,229 @@
+//! Splits a QLP file into its sections, in any order, and collects what they say.
+//!
+//! Invariant: a variable's name is the slice of the text where it first occurs, and so is its place.
+
+use indexmap::IndexMap;
+use nom::Parser;
+use nom::bytes::complete::tag;
+use nom::character::complete::one_of;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::token::{self, Section, filler, last_on_line};
+use crate::format::cursor::{Cursor, blanks};
+use crate::format::diagnostic::{Fault, Warnings};
+use crate::model::{Number, Player, Relation, Sense};
+
+/// Terms over indices into [`Draft::variables`].
+pub(super) type Terms = Vec<(usize, Number)>;
+
+/// All that the file says about one variable.
+#[derive(Default)]
+pub(super) struct Variable {
+    /// The lower and the upper bound where they are given; the inner `None` is infinite.
+    pub(super) bounds: [Option<Option<Number>>; 2],
+    pub(super) general: bool,
+    pub(super) binary: bool,
+    pub(super) owner: Option<Player>,
+    pub(super) ordered: bool,
+    /// In a row or the objective.
+    pub(super) used: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Draft<'a> {
+    pub(super) variables: IndexMap<&'a str, Variable, FxBuildHasher>,
+    pub(super) objective: Option<(Sense, Terms, Number)>,
+    pub(super) rows: Vec<(Terms, Relation, Number)>,
+    pub(super) uncertainty: Vec<(Terms, Relation, Number)>,
+    pub(super) order: Vec<usize>,
+    /// Each kind of section met, with its offset.
+    pub(super) sections: Vec<(Section, usize)>,
+}
+
+impl Draft<'_> {
+    pub(super) fn has(&self, section: Section) -> bool {
+        self.sections.iter().any(|&(seen, _)| seen == section)
+    }
+
+    fn has_objective_section(&self) -> bool {
+        self.sections.iter().any(|(seen, _)| matches!(seen, Section::Objective(_)))
+    }
+}
+
+/// The cursor always stands on a token, past any filler.
+pub(super) struct Reader<'a, 'w> {
+    pub(super) cursor: Cursor<'a>,
+    /// The end of the token before the cursor.
+    pub(super) last_end: usize,
+    pub(super) warnings: &'w mut Warnings,
+    pub(super) draft: Draft<'a>,
+    /// The variables whose names could be taken for an exponent; collected when first needed.
+    pub(super) exponent_names: Option<FxHashSet<&'a str>>,
+    /// Whether the first keyword is in capitals, so that `bin` is more likely a variable.
+    capital_keywords: bool,
+}
+
+pub(super) fn parse<'a>(text: &'a [u8], warnings: &mut Warnings) -> Result<Draft<'a>, Fault> {
+    let mut cursor = Cursor::new(text);
+    cursor.accept(filler);
+    let capital_keywords = text[cursor.offset()..].iter().take(2).all(u8::is_ascii_uppercase);
+    let mut reader = Reader {
+        cursor,
+        last_end: 0,
+        warnings,
+        draft: Draft::default(),
+        exponent_names: None,
+        capital_keywords,
+    };
+    reader.sections()?;
+    Ok(reader.draft)
+}
+
+impl<'a> Reader<'a, '_> {
+    #[inline]
+    pub(super) fn accept<O>(&mut self, parser: impl Parser<&'a [u8], Output = O, Error = ()>) -> Option<O> {
+        let output = self.cursor.accept(parser)?;
+        self.last_end = self.cursor.offset();
+        self.cursor.accept(filler);
+        Some(output)
+    }
+
+    pub(super) fn at_line_start(&self) -> bool {
+        self.last_end == 0 || self.cursor.text()[self.last_end..self.cursor.offset()].contains(&b'\n')
+    }
+
+    /// "Expected `what`", placed on the line that lacks it.
+    pub(super) fn missing(&self, what: &str) -> Fault {
+        if self.at_line_start() && self.cursor.peek().is_some() {
+            Fault::new(self.last_end, format_args!("expected {what}, found the end of the line"))
+        } else {
+            self.cursor.unexpected(what)
+        }
+    }
+
+    pub(super) fn variable(&mut self, name: &'a str) -> (usize, &mut Variable) {
+        let entry = self.draft.variables.entry(name);
+        (entry.index(), entry.or_default())
+    }
+
+    fn sections(&mut self) -> Result<(), Fault> {
+        let mut last = None;
+        while self.cursor.peek().is_some() {
+            let offset = self.cursor.offset();
+            let section =
+                self.accept(token::keyword).ok_or_else(|| self.cursor.unexpected("MINIMIZE or MAXIMIZE"))?;
+            if !self.at_line_start() {
+                self.accept(tag(":"));
+            }
+            if matches!(section, Section::Objective(_)) && self.draft.has_objective_section() {
+                return Err(Fault::new(offset, "a second objective"));
+            }
+            if !self.draft.has(section) {
+                self.draft.sections.push((section, offset));
+            }
+            match section {
+                Section::End => return self.after_end(),
+                Section::Unsupported(name) => {
+                    return Err(Fault::new(offset, format_args!("the {name} section is not supported")));
+                }
+                Section::Objective(sense) => self.objective(sense)?,
+                _ => self.statements(section)?,
+            }
+            last = Some(section);
+        }
+        // A cut ORDER would miss a variable, so nothing can be lost unnoticed after it.
+        if last == Some(Section::Order) && self.draft.has(Section::Exists) && self.draft.has(Section::All) {
+            self.warnings.add_plain(self.cursor.offset(), "END is missing");
+            return Ok(());
+        }
+        Err(self.cursor.unexpected("END"))
+    }
+
+    fn after_end(&mut self) -> Result<(), Fault> {
+        if self.cursor.sees(token::keyword) {
+            return Err(
+                Fault::new(self.cursor.offset(), "a section after END").hint("a file holds one model")
+            );
+        }
+        if self.cursor.peek().is_some() {
+            self.warnings.add_plain(self.cursor.offset(), "the text after END is ignored");
+        }
+        Ok(())
+    }
+
+    fn statements(&mut self, section: Section) -> Result<(), Fault> {
+        let is_list = !matches!(section, Section::Constraints | Section::Uncertainty | Section::Bounds);
+        while !self.at_section_end(is_list)? {
+            match section {
+                Section::Constraints | Section::Uncertainty => self.row(section == Section::Uncertainty)?,
+                Section::Bounds => self.bound()?,
+                _ => self.list_entry(section)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a keyword begins this line. Variables and rows may be called `min` or `order` too.
+    pub(super) fn at_section_end(&self, in_list: bool) -> Result<bool, Fault> {
+        match self.cursor.peek() {
+            None => return Ok(true),
+            Some(first) if !first.is_ascii_alphabetic() || !self.at_line_start() => return Ok(false),
+            Some(_) => {}
+        }
+        let mut ahead = self.cursor;
+        let Some(section) = ahead.accept(token::keyword) else { return Ok(false) };
+        let word = String::from_utf8_lossy(&ahead.text()[self.cursor.offset()..ahead.offset()]);
+        let is_variable = self.draft.variables.contains_key(&*word);
+        let alone = ahead.sees(last_on_line);
+        if is_variable && alone && in_list {
+            if self.capital_keywords && word.contains(char::is_lowercase) {
+                return Ok(false);
+            }
+            return Err(Fault::new(
+                self.cursor.offset(),
+                format_args!("{word} could be the variable or the keyword"),
+            )
+            .hint("rename the variable"));
+        }
+        let opens_sums = match section {
+            Section::Objective(_) => !self.draft.has_objective_section(),
+            Section::Constraints => !self.draft.has(section),
+            _ => section == Section::Uncertainty,
+        };
+        Ok(alone
+            || ahead.sees((blanks, tag(":"), last_on_line)) && (opens_sums || !self.draft.has(section))
+            || !is_variable
+                && !ahead.sees((blanks, one_of(":<>=").map(|_| ()).or(token::free.map(|_| ()))))
+                && (opens_sums || !ahead.sees((blanks, one_of("+-")))))
+    }
+
+    fn list_entry(&mut self, section: Section) -> Result<(), Fault> {
+        let offset = self.cursor.offset();
+        let name =
+            self.accept(token::name).ok_or_else(|| self.cursor.unexpected("a variable or a keyword"))?;
+        let (index, variable) = self.variable(name);
+        let repeated = match section {
+            Section::Generals => std::mem::replace(&mut variable.general, true),
+            Section::Binaries => std::mem::replace(&mut variable.binary, true),
+            Section::Order if std::mem::replace(&mut variable.ordered, true) => {
+                return Err(Fault::new(offset, format_args!("{name} is listed twice in ORDER")));
+            }
+            Section::Order => {
+                self.draft.order.push(index);
+                false
+            }
+            _ => {
+                let owner = if section == Section::All { Player::ForAll } else { Player::Exists };
+                let earlier = variable.owner.replace(owner);
+                if earlier == Some(owner.opponent()) {
+                    return Err(Fault::new(offset, format_args!("{name} is in both EXISTS and ALL")));
+                }
+                earlier.is_some()
+            }
+        };
+        if repeated {
+            self.warnings.add("listed twice", offset, format_args!("{name} is listed twice in one section"));
+        }
+        Ok(())
+    }
+}
