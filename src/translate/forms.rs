@@ -10,7 +10,7 @@ use thiserror::Error;
 use super::bits::staged_to_circuit;
 use super::clausal::{clauses_to_rows, rows_to_clauses};
 use super::gate_builder::and_of_ors;
-use super::staged::{Goal, Staged, TrulyContinuous};
+use super::staged::{Goal, Staged, StagingError};
 use super::tseitin::{Definitions, tseitin};
 use crate::model::{Matrix, Model, Program};
 
@@ -84,8 +84,10 @@ impl Model {
 
     /// The question `goal` as a circuit. Implied integers are found before the objective is a row.
     pub(crate) fn circuit_for(&self, goal: &Goal) -> Result<Self, TranslateError> {
-        let game = Staged::integer_game(self, goal)
-            .map_err(|TrulyContinuous(var)| TranslateError::Continuous(self.names().get(var).to_owned()))?;
+        let game = Staged::integer_game(self, goal).map_err(|error| match error {
+            StagingError::Continuous(name) => TranslateError::Continuous(name),
+            limit => TranslateError::TooLarge(limit.to_string()),
+        })?;
         Ok(staged_to_circuit(&game, self.names()))
     }
 

@@ -7,6 +7,7 @@ mod forms;
 pub(crate) mod gate_builder;
 pub(crate) mod gates;
 pub(crate) mod implied_bounds;
+pub(crate) mod partition;
 pub(crate) mod prenex;
 pub(crate) mod staged;
 pub(crate) mod tseitin;
