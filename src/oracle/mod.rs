@@ -1,7 +1,21 @@
-//! Incremental SAT and integer programming behind small traits.
+//! Incremental SAT, integer and linear programming behind small traits.
 
+mod bits;
 mod cadical;
+mod exact_lp;
+mod highs;
+mod native;
+mod parity;
+mod relaxation;
+mod residual;
+mod rows;
 mod sat;
+#[cfg(test)]
+mod tests;
 mod varisat;
 
+pub(crate) use exact_lp::{Cut, ExactLp};
+pub(crate) use parity::{Xor, recover_xors};
+pub(crate) use relaxation::{Relaxation, Relaxed};
+pub(crate) use rows::{RowBackend, RowOracle};
 pub(crate) use sat::{Sat, SatBackend};

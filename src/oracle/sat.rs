@@ -2,6 +2,7 @@
 
 use crate::budget::{Budget, Stopped};
 use crate::model::Lit;
+use crate::translate::encode::{self, ClauseSink};
 
 /// An incremental SAT solver that charges its work to the budget it was made with.
 pub(crate) trait Sat {
@@ -9,6 +10,11 @@ pub(crate) trait Sat {
     fn new_var(&mut self) -> Lit;
 
     fn add_clause(&mut self, clause: &[Lit]);
+
+    /// Adds `guard → Σ weight * literal <= capacity`, for positive weights and distinct variables.
+    fn add_at_most(&mut self, guard: Option<Lit>, terms: &[(Lit, i64)], capacity: i64) {
+        encode::at_most(&mut Sink(self), guard, terms, capacity);
+    }
 
     /// Whether the clauses and `assumptions` can all hold.
     fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped>;
@@ -23,8 +29,21 @@ pub(crate) trait Sat {
     fn prefer(&mut self, _lit: Lit) {}
 }
 
+struct Sink<'a, S: ?Sized>(&'a mut S);
+
+impl<S: Sat + ?Sized> ClauseSink for Sink<'_, S> {
+    fn new_var(&mut self) -> Lit {
+        self.0.new_var()
+    }
+
+    fn add_clause(&mut self, clause: &[Lit]) {
+        self.0.add_clause(clause);
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum SatBackend {
+    Native,
     Varisat,
     Cadical,
 }
@@ -32,6 +51,7 @@ pub(crate) enum SatBackend {
 impl SatBackend {
     pub(crate) fn create(self, budget: &Budget) -> Box<dyn Sat> {
         match self {
+            Self::Native => Box::new(super::native::Native::new(budget)),
             Self::Varisat => Box::new(super::varisat::Varisat::new(budget)),
             Self::Cadical => Box::new(super::cadical::Cadical::new(budget)),
         }
