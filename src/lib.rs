@@ -18,4 +18,5 @@ pub use format::{
     read_file, write,
 };
 pub use model::{Model, ModelError, Number, ParseNumberError, Player, Relation, Sense};
+pub use solve::{EngineChoice, OracleChoice, Outcome, SolveError, SolveOptions, Status, Turn, solve};
 pub use translate::{Prenexing, TranslateError};

@@ -2,8 +2,14 @@
 
 pub(crate) mod boolean;
 pub(crate) mod brute;
+#[cfg(test)]
+mod conformance;
+pub(crate) mod expansion;
+mod optimise;
 mod scoreboard;
+pub(crate) mod search;
 
+pub(crate) use optimise::{Decider, Optimiser, Poll, Stepping, Verdict};
 pub(crate) use scoreboard::{LOST, OUTRIGHT, Score, Scoreboard};
 
 use crate::budget::{Budget, Stopped};

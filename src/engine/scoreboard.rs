@@ -1,7 +1,7 @@
 //! What the engines of one run have proved so far.
 
 use std::sync::atomic::{AtomicI64, Ordering::SeqCst};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use indexmap::IndexMap;
 
@@ -16,23 +16,31 @@ pub(crate) const OUTRIGHT: Score = -LOST;
 
 /// Invariant: the game's score lies in `lower()..=upper()`.
 pub(crate) struct Scoreboard {
+    least: Score,
     lower: AtomicI64,
     upper: AtomicI64,
     first_player: Player,
     first_move: Mutex<Option<Vec<i64>>>,
+    play: OnceLock<Vec<i64>>,
     counters: Mutex<IndexMap<&'static str, u64>>,
 }
 
 impl Scoreboard {
-    /// `least` is the best score conceivable: 0 for a decision game.
+    /// `least` is the best score that matters: 0 for a decision game.
     pub(crate) fn new(first_player: Player, least: Score) -> Self {
         Self {
+            least,
             lower: least.into(),
             upper: LOST.into(),
             first_player,
             first_move: Mutex::default(),
+            play: OnceLock::new(),
             counters: Mutex::default(),
         }
+    }
+
+    pub(crate) fn first_player(&self) -> Player {
+        self.first_player
     }
 
     pub(crate) fn lower(&self) -> Score {
@@ -49,6 +57,7 @@ impl Scoreboard {
 
     /// ∃ can reach `score` or better, by `first_move` if it moves first.
     pub(crate) fn reach(&self, score: Score, first_move: &[i64]) {
+        let score = score.max(self.least);
         let mut stored = lock(&self.first_move);
         if self.upper.fetch_min(score, SeqCst) > score && self.first_player == Player::Exists {
             *stored = Some(first_move.to_vec());
@@ -76,6 +85,15 @@ impl Scoreboard {
     pub(crate) fn standing(&self) -> (Score, Score, Option<Vec<i64>>) {
         let stored = lock(&self.first_move);
         (self.lower(), self.upper(), stored.clone())
+    }
+
+    /// Records a whole play that is best for both sides; the first one offered stays.
+    pub(crate) fn set_play(&self, play: Vec<i64>) {
+        self.play.get_or_init(|| play);
+    }
+
+    pub(crate) fn play(&self) -> Option<&[i64]> {
+        self.play.get().map(Vec::as_slice)
     }
 
     /// Adds to a figure of the statistics.

@@ -1,3 +1,4 @@
 //! From a model to a smaller one, with the way back for moves.
 
 pub(crate) mod cnf;
+pub(crate) mod linear;

@@ -1,1 +1,56 @@
 //! `qipsolve`.
+
+mod args;
+mod print;
+mod progress;
+mod sol;
+mod supervise;
+
+use std::io::{self, BufWriter, Write};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use args::Args;
+use clap::Parser;
+use supervise::Report;
+
+use super::input::input_name;
+use super::output::write_output;
+use super::run::{run, warn};
+use crate::model::Player;
+
+/// The program's entry point.
+pub fn main() -> ExitCode {
+    let args = Args::parse();
+    let code = run(|| answer(&args));
+    // Engines may still be winding down, and C++ destructors must not run under them.
+    signal_hook::low_level::exit(
+        (0..=u8::MAX).find(|&number| ExitCode::from(number) == code).unwrap_or(1).into(),
+    )
+}
+
+fn answer(args: &Args) -> Result<ExitCode> {
+    let report = supervise::read_and_solve(args)?;
+    report.outcome.warnings.iter().for_each(warn);
+    if args.verbose {
+        print::statistics(&report);
+    }
+    // The answer comes first, so that a path that cannot be written does not lose it.
+    let printed = print_answer(args, &report);
+    if let Some(path) = &args.solution {
+        let problem = input_name(args.input.input.as_deref());
+        write_output(Some(path), |out| Ok(sol::write(out, &report, &problem, &path.display().to_string())?))?;
+    }
+    printed?;
+    Ok(ExitCode::from(match report.outcome.status.winner() {
+        Some(Player::Exists) => 10,
+        Some(Player::ForAll) => 20,
+        None => 0,
+    }))
+}
+
+fn print_answer(args: &Args, report: &Report) -> io::Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    if args.json { print::json(&mut out, report) } else { print::text(&mut out, report) }?;
+    out.flush()
+}

@@ -1,0 +1,101 @@
+//! The arguments of `qipsolve`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Parser, ValueHint, value_parser};
+
+use crate::cli::input::InputArgs;
+use crate::solve::{EngineChoice, OracleChoice, SolveOptions};
+
+const EXAMPLES: &str = "\
+Exit codes:
+  10  ∃ wins: true, optimal or unbounded
+  20  ∀ wins: false or infeasible
+   0  unknown: a limit or a signal came first
+   1  an error in the input
+   2  an error in the call
+
+Examples:
+  qipsolve formula.qdimacs.gz
+  qipsolve model.qlp --time-limit 60 --json
+  qipsolve model.qlp --solution model.sol
+  qipsolve model.qlp --engine expansion --oracle highs -v";
+
+/// Solves a quantified Boolean formula or a quantified integer program
+#[derive(Clone, Debug, Parser)]
+#[command(name = "qipsolve", version, after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(flatten)]
+    pub(super) input: InputArgs,
+
+    /// Stop after this much wall-clock time, and print the bounds so far
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
+
+    /// Stop at this much resident memory, and print the bounds so far
+    #[arg(long, value_name = "MB", value_parser = value_parser!(u64).range(1..=1 << 40))]
+    memory_limit: Option<u64>,
+
+    /// How many engines run at once; with 1, a run repeats exactly [default: the machine's cores]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..))]
+    threads: Option<u16>,
+
+    /// The seed of the engines that make random choices
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+
+    /// The method of solving
+    #[arg(long, value_enum, default_value_t)]
+    engine: EngineChoice,
+
+    /// The solver behind expansion
+    #[arg(long, value_enum, default_value_t)]
+    oracle: OracleChoice,
+
+    /// Do not simplify the model first
+    #[arg(long)]
+    no_presolve: bool,
+
+    /// Optimise by plain bisection
+    #[arg(long)]
+    bisect: bool,
+
+    /// Print the answer as one JSON object on one line
+    #[arg(long)]
+    pub(super) json: bool,
+
+    /// Also write the answer in Yasol's XML layout
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub(super) solution: Option<PathBuf>,
+
+    /// Print each better bound, and statistics, on standard error
+    #[arg(short, long)]
+    pub(super) verbose: bool,
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text
+        .parse::<f64>()
+        .ok()
+        .filter(|seconds| *seconds >= 0.0)
+        .ok_or("expected a number of seconds, such as 2.5")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+impl Args {
+    pub(super) fn options(&self) -> SolveOptions {
+        let defaults = SolveOptions::default();
+        SolveOptions {
+            engine: self.engine,
+            oracle: self.oracle,
+            threads: self.threads.map_or(defaults.threads, usize::from),
+            seed: self.seed,
+            time_limit: self.time_limit,
+            memory_limit: self.memory_limit.map(|megabytes| megabytes << 20),
+            presolve: !self.no_presolve,
+            bisect: self.bisect,
+            ..defaults
+        }
+    }
+}

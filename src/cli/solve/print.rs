@@ -1,0 +1,96 @@
+//! The answer as text and as JSON.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use super::supervise::Report;
+use crate::cli::run::say;
+use crate::format::Format;
+use crate::model::{Number, Player};
+use crate::solve::{Limit, Status};
+
+const JSON_VERSION: u32 = 1;
+
+fn player_name(player: Player) -> &'static str {
+    if player == Player::Exists { "exists" } else { "forall" }
+}
+
+fn limit_name(limit: Limit) -> &'static str {
+    match limit {
+        Limit::Time => "time",
+        Limit::Memory => "memory",
+        Limit::Interrupt => "signal",
+    }
+}
+
+pub(super) fn text(out: &mut impl Write, report: &Report) -> io::Result<()> {
+    let outcome = &report.outcome;
+    let first_move = outcome.first_move.iter().flatten();
+    if let Some(limit) = outcome.limit {
+        writeln!(out, "c stopped by: {}", limit_name(limit))?;
+    }
+    if let Some(header) = report.header.filter(|header| header.format != Format::Qlp) {
+        let verdict = outcome.status.winner().map_or(-1, |winner| i32::from(winner == Player::Exists));
+        writeln!(out, "s cnf {verdict} {} {}", header.variables, header.constraints)?;
+        for (name, value) in first_move {
+            writeln!(out, "V {}{name} 0", if value.is_zero() { "-" } else { "" })?;
+        }
+        return Ok(());
+    }
+    writeln!(out, "s {}", outcome.status.to_string().to_uppercase())?;
+    outcome.objective.iter().try_for_each(|value| writeln!(out, "o {value}"))?;
+    for (name, value) in first_move {
+        writeln!(out, "v {name} {value}")?;
+    }
+    if outcome.status == Status::Unknown {
+        outcome.bound.iter().try_for_each(|bound| writeln!(out, "c bound {bound}"))?;
+        outcome.gap().iter().try_for_each(|gap| writeln!(out, "c gap {:.2}%", 100.0 * gap))?;
+    }
+    for turn in outcome.principal_variation.iter().flatten() {
+        write!(out, "c play {}", player_name(turn.player))?;
+        turn.values.iter().try_for_each(|(name, value)| write!(out, " {name}={value}"))?;
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+/// Integers are JSON numbers; fractions are strings, so that they stay exact.
+fn assignment(values: &[(String, Number)]) -> Value {
+    let entry = |(name, value): &(String, Number)| {
+        (name.clone(), value.to_i64().map_or_else(|| json!(value.to_string()), Value::from))
+    };
+    Value::Object(values.iter().map(entry).collect())
+}
+
+pub(super) fn json(out: &mut impl Write, report: &Report) -> io::Result<()> {
+    let outcome = &report.outcome;
+    let play = outcome.principal_variation.as_ref().map(|turns| {
+        turns
+            .iter()
+            .map(|turn| json!({"player": player_name(turn.player), "move": assignment(&turn.values)}))
+            .collect::<Vec<_>>()
+    });
+    let object = json!({
+        "status": outcome.status.to_string(),
+        "objective": outcome.objective.as_ref().map(Number::to_string),
+        "bound": outcome.bound.as_ref().map(Number::to_string),
+        "first_move": outcome.first_move.as_deref().map(assignment),
+        "seconds": report.elapsed.as_millis() as f64 / 1000.0,
+        "gap": outcome.gap(),
+        "principal_variation": play,
+        "stopped_by": outcome.limit.map(limit_name),
+        "version": JSON_VERSION,
+    });
+    writeln!(out, "{object}")
+}
+
+pub(super) fn statistics(report: &Report) {
+    if let Some(lane) = report.outcome.solved_by.last().filter(|_| report.outcome.status != Status::Unknown) {
+        say(format_args!("c solved by: {lane}"));
+    }
+    for (what, count) in &report.outcome.statistics {
+        say(format_args!("c {what}: {count}"));
+    }
+    say(format_args!("c seconds: {:.3}", report.elapsed.as_secs_f64()));
+}

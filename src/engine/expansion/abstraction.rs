@@ -1,0 +1,296 @@
+//! One player's tree of countermoves, and its encoding for an oracle.
+//!
+//! A node that is live must satisfy its stage's rows. Below a live node each child is live too,
+//! unless the countermove that leads to it breaks a row of its own stage. Past the final stage ∃
+//! has won, so there ∀ has only that way out: one violated row for each subgame.
+
+use super::Context;
+use super::substitution::{Substitution, Truth};
+use crate::budget::{Budget, Stopped};
+use crate::model::{Inequality, Lit, Var};
+
+/// An inner tree is cleared between questions once it has this many copies of variables.
+const MAX_INNER_COPIES: usize = if cfg!(test) { 3 } else { 30 };
+/// The same for countermoves in the final stage, which cost one clause each.
+const MAX_INNER_REPLIES: usize = if cfg!(test) { 6 } else { 3000 };
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Liveness {
+    Always,
+    If(Lit),
+    Never,
+}
+
+struct Node {
+    /// The number of stages, for a node past the final one.
+    stage: usize,
+    parent: usize,
+    /// The opponent's move that leads here.
+    reply: Vec<i64>,
+    /// Further ways in which the reply can fail, from its continuous part.
+    breaches: Vec<Inequality>,
+    /// Those that have a stage.
+    children: Vec<usize>,
+    liveness: Liveness,
+    first_column: Var,
+    /// The oracle's latest move here; `None` if the node was not live.
+    proposal: Option<Vec<i64>>,
+    /// The moves from the root on with which this node is known to win the question in hand.
+    checked: Option<Vec<i64>>,
+}
+
+pub(super) struct Abstraction {
+    /// Parents come first.
+    nodes: Vec<Node>,
+    /// The nodes that have a stage.
+    movers: Vec<usize>,
+    rows: Substitution,
+    /// The bound that the encoding is for.
+    bound: i64,
+    sizes: Vec<usize>,
+    opening_len: usize,
+    budget: Budget,
+}
+
+impl Node {
+    fn new(stage: usize, parent: usize, reply: Vec<i64>, breaches: Vec<Inequality>) -> Self {
+        Self {
+            stage,
+            parent,
+            reply,
+            breaches,
+            children: Vec::new(),
+            liveness: Liveness::Always,
+            first_column: 0,
+            proposal: None,
+            checked: None,
+        }
+    }
+
+    fn guard(&self) -> Option<Lit> {
+        if let Liveness::If(lit) = self.liveness { Some(lit) } else { None }
+    }
+}
+
+impl Abstraction {
+    pub(super) const ROOT: usize = 0;
+
+    pub(super) fn new(context: &Context, stage: usize) -> Self {
+        let mut abstraction = Self {
+            nodes: vec![Node::new(stage, Self::ROOT, Vec::new(), Vec::new())],
+            movers: vec![Self::ROOT],
+            rows: Substitution::new(context),
+            bound: context.cost_row.rhs,
+            sizes: context.game.stages.iter().map(|stage| stage.vars.len()).collect(),
+            opening_len: context.game.stages[stage].vars.start,
+            budget: context.budget.clone(),
+        };
+        abstraction.encode(context, Self::ROOT);
+        abstraction
+    }
+
+    pub(super) fn stage(&self, node: usize) -> usize {
+        self.nodes[node].stage
+    }
+
+    pub(super) fn reply(&self, node: usize) -> &[i64] {
+        &self.nodes[node].reply
+    }
+
+    pub(super) fn proposal(&self, node: usize) -> &[i64] {
+        self.nodes[node].proposal.as_deref().expect("the node is live")
+    }
+
+    /// Newest first, since those are the likeliest to be refuted.
+    pub(super) fn live_children(&self, node: usize) -> Vec<usize> {
+        self.nodes[node]
+            .children
+            .iter()
+            .rev()
+            .copied()
+            .filter(|&child| self.nodes[child].proposal.is_some())
+            .collect()
+    }
+
+    pub(super) fn was_checked(&self, node: usize, play: &[i64]) -> bool {
+        self.nodes[node].checked.as_deref() == Some(&play[self.opening_len..])
+    }
+
+    pub(super) fn mark_checked(&mut self, node: usize, play: &[i64]) {
+        self.nodes[node].checked = Some(play[self.opening_len..].to_vec());
+    }
+
+    pub(super) fn forget_checks(&mut self) {
+        self.movers.iter().for_each(|&node| self.nodes[node].checked = None);
+    }
+
+    /// Countermoves to other positions slow every call and mostly no longer apply.
+    pub(super) fn forget_if_crowded(&mut self, context: &Context) {
+        if self.movers.len() > MAX_INNER_COPIES || self.nodes.len() > MAX_INNER_REPLIES {
+            *self = Self::new(context, self.stage(Self::ROOT));
+        }
+    }
+
+    /// Brings the encoding to the context's bound. A tighter one only adds rows to a tree of ∃,
+    /// which keeps what its oracle has learnt; otherwise the same tree is encoded afresh.
+    pub(super) fn follow_bound(&mut self, context: &Context) {
+        let previous = std::mem::replace(&mut self.bound, context.cost_row.rhs);
+        let final_stage = context.game.stages.len() - 1;
+        if self.bound < previous && (final_stage - self.stage(Self::ROOT)).is_multiple_of(2) {
+            for node in self.movers.clone() {
+                if self.stage(node) == final_stage && self.nodes[node].liveness != Liveness::Never {
+                    self.bind_branch(context, node);
+                    self.require_cost(context, node);
+                }
+            }
+        } else if self.bound != previous {
+            self.rows = Substitution::new(context);
+            (0..self.nodes.len()).for_each(|node| self.encode(context, node));
+        }
+    }
+
+    /// Asks the oracle for a strategy that wins on the tree after `opening`.
+    pub(super) fn propose(&mut self, opening: &[i64]) -> Result<bool, Stopped> {
+        self.budget.spend(self.rows.take_work() + 500)?;
+        let assumptions = self.rows.assumptions(opening);
+        let oracle = self.rows.oracle();
+        if !oracle.solve(&assumptions)? {
+            return Ok(false);
+        }
+        for &index in &self.movers {
+            let node = &mut self.nodes[index];
+            let is_live = node.liveness != Liveness::Never
+                && node.guard().is_none_or(|lit| oracle.value(lit.var()) == 1);
+            let columns = node.first_column..node.first_column + self.sizes[node.stage];
+            node.proposal = is_live.then(|| columns.map(|column| oracle.value(column)).collect());
+        }
+        Ok(true)
+    }
+
+    /// Adds the opponent's `reply` to the move at `parent`.
+    pub(super) fn refine(
+        &mut self,
+        context: &Context,
+        parent: usize,
+        reply: Vec<i64>,
+        breaches: Vec<Inequality>,
+    ) {
+        let (node, stage) = (self.nodes.len(), self.stage(parent) + 2);
+        self.nodes.push(Node::new(stage, parent, reply, breaches));
+        if stage < context.game.stages.len() {
+            self.nodes[parent].children.push(node);
+            self.movers.push(node);
+        }
+        self.encode(context, node);
+    }
+
+    /// Demands that one of the `alternatives` holds at `node`.
+    pub(super) fn require_any(&mut self, context: &Context, node: usize, alternatives: &[Inequality]) {
+        self.bind_branch(context, node);
+        if let Some(mut clause) = self.any_of(context, alternatives.iter().map(|row| (row, false))) {
+            clause.extend(self.nodes[node].guard().map(|lit| !lit));
+            self.rows.oracle().add_clause(&clause);
+        }
+    }
+
+    fn encode(&mut self, context: &Context, node: usize) {
+        let liveness = if node == Self::ROOT { Liveness::Always } else { self.encode_reply(context, node) };
+        self.nodes[node].liveness = liveness;
+        let index = self.stage(node);
+        let Some(stage) = context.game.stages.get(index).filter(|_| liveness != Liveness::Never) else {
+            return;
+        };
+        self.nodes[node].first_column = self.rows.new_columns(&context.game.bounds[stage.vars.clone()]);
+        self.rows.bind_columns(stage.vars.clone(), self.nodes[node].first_column);
+        let guard = self.nodes[node].guard();
+        stage.rows.iter().for_each(|row| self.rows.require(context, guard, row));
+        if guard.is_none() {
+            context.xors[index].iter().for_each(|xor| self.rows.note_xor(context, xor));
+        }
+        if index + 1 == context.game.stages.len() {
+            self.require_cost(context, node);
+        }
+    }
+
+    fn require_cost(&mut self, context: &Context, node: usize) {
+        self.rows.require(context, self.nodes[node].guard(), &context.cost_row);
+    }
+
+    /// Links `node` to its parent: either the reply is illegal, or the node is live.
+    fn encode_reply(&mut self, context: &Context, node: usize) -> Liveness {
+        let parent = self.nodes[node].parent;
+        if self.nodes[parent].liveness == Liveness::Never {
+            return Liveness::Never;
+        }
+        let stage = &context.game.stages[self.stage(node) - 1];
+        let is_final = self.stage(node) == context.game.stages.len();
+        self.bind_branch(context, parent);
+        self.rows.bind_values(stage.vars.start, &self.nodes[node].reply);
+
+        let breaches = std::mem::take(&mut self.nodes[node].breaches);
+        let violations =
+            is_final.then_some(&context.cost_row).into_iter().chain(&stage.rows).map(|row| (row, true));
+        let escapes = self.any_of(context, violations.chain(breaches.iter().map(|row| (row, false))));
+        self.nodes[node].breaches = breaches;
+        let Some(mut clause) = escapes else {
+            return Liveness::Never;
+        };
+        if clause.is_empty() && !is_final {
+            return self.nodes[parent].liveness;
+        }
+        let flag = (!is_final).then(|| self.rows.new_flag());
+        clause.extend(self.nodes[parent].guard().map(|lit| !lit).into_iter().chain(flag));
+        self.rows.oracle().add_clause(&clause);
+        flag.map_or(Liveness::Never, Liveness::If)
+    }
+
+    /// A clause that implies one of the rows (negated where flagged); `None` if one always holds.
+    fn any_of<'r>(
+        &mut self,
+        context: &Context,
+        rows: impl Iterator<Item = (&'r Inequality, bool)>,
+    ) -> Option<Vec<Lit>> {
+        let mut clause = Vec::new();
+        for (row, negate) in rows {
+            match self.rows.truth(context, row, negate) {
+                Truth::Always => return None,
+                Truth::Never => {}
+                Truth::If(lit) => clause.push(lit),
+            }
+        }
+        clause.sort_unstable();
+        clause.dedup();
+        Some(clause)
+    }
+
+    /// Makes the variables from the root to `node` stand for that branch's copies and replies.
+    fn bind_branch(&mut self, context: &Context, mut node: usize) {
+        loop {
+            let Node { stage, parent, reply, first_column, .. } = &self.nodes[node];
+            let vars = context.game.stages[*stage].vars.clone();
+            self.rows.bind_values(vars.start - reply.len(), reply);
+            self.rows.bind_columns(vars, *first_column);
+            if node == Self::ROOT {
+                return;
+            }
+            node = *parent;
+        }
+    }
+}
+
+/// A play that satisfies the rows of both players and the bound.
+pub(super) fn solve_relaxation(context: &Context) -> Result<Option<Vec<i64>>, Stopped> {
+    let variables = context.game.bounds.len();
+    let mut rows = Substitution::new(context);
+    rows.new_columns(&context.game.bounds);
+    rows.bind_columns(0..variables, 0);
+    context
+        .game
+        .rows()
+        .map(|entry| entry.1)
+        .chain([&context.cost_row])
+        .for_each(|row| rows.require(context, None, row));
+    context.xors.iter().flatten().for_each(|xor| rows.note_xor(context, xor));
+    let oracle = rows.oracle();
+    Ok(oracle.solve(&[])?.then(|| (0..variables).map(|var| oracle.value(var)).collect()))
+}

@@ -1,0 +1,207 @@
+//! Counterexample-guided expansion (Janota et al. 2016; Hartisch and Chew 2025) on staged games.
+//!
+//! Each stage has one abstraction for the whole run: a tree of the opponent's countermoves, with
+//! a copy of the owner's variables after each. Its oracle proposes a strategy that wins on the
+//! tree, with the moves of earlier stages as assumptions. Nodes are then checked from the leaves
+//! up, as the nested multi-games of the published algorithm are. A subgame is just a position, so
+//! the check is a call to a later stage's abstraction.
+//!
+//! Invariant: a tree only ever restricts the opponent, so losing on it is losing the game. That
+//! holds for any earlier moves and any bound, which is why trees can outlive both.
+
+mod abstraction;
+mod polish;
+mod recourse;
+mod substitution;
+
+use abstraction::Abstraction;
+use polish::Polisher;
+use recourse::RecourseCheck;
+
+use super::{Decider, Poll, Score, Verdict};
+use crate::budget::{Budget, Stopped};
+use crate::model::{Inequality, Player};
+use crate::oracle::{RowBackend, Xor, recover_xors};
+use crate::translate::staged::Staged;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settings {
+    pub(crate) backend: RowBackend,
+    /// Recovers parity constraints and applies Gaussian elimination to them.
+    pub(crate) gauss: bool,
+}
+
+impl Settings {
+    pub(crate) fn new(backend: RowBackend) -> Self {
+        Self { backend, gauss: false }
+    }
+}
+
+/// What all abstractions share.
+struct Context<'a> {
+    game: &'a Staged,
+    settings: Settings,
+    /// By stage.
+    xors: Vec<Vec<Xor>>,
+    /// "The cost is within the bound": one more row of the final stage.
+    cost_row: Inequality,
+    budget: Budget,
+}
+
+pub(crate) struct Expansion<'a> {
+    context: Context<'a>,
+    /// By stage; empty before its first use, and while in use.
+    abstractions: Vec<Option<Abstraction>>,
+    polisher: Polisher,
+    recourse: RecourseCheck<'a>,
+    /// The stage of the question in hand.
+    top: usize,
+    is_opened: bool,
+    refinements: u64,
+    oracle_calls: u64,
+}
+
+impl<'a> Expansion<'a> {
+    pub(crate) fn new(game: &'a Staged, settings: Settings, budget: &Budget) -> Self {
+        let xors_of = |rows| if settings.gauss { recover_xors(rows, &game.bounds).0 } else { Vec::new() };
+        let xors = game.stages.iter().map(|stage| xors_of(&stage.rows)).collect();
+        let cost_row = Inequality { terms: game.cost.clone(), rhs: 0 };
+        Self {
+            context: Context { game, settings, xors, cost_row, budget: budget.clone() },
+            abstractions: game.stages.iter().map(|_| None).collect(),
+            polisher: Polisher::new(game),
+            recourse: RecourseCheck::new(game),
+            top: 0,
+            is_opened: false,
+            refinements: 0,
+            oracle_calls: 0,
+        }
+    }
+
+    /// Whether the owner of `stage` wins after `play`; if so, `play` gains the winning move.
+    fn wins(&mut self, stage: usize, play: &mut Vec<i64>, poll: Poll) -> Result<bool, Stopped> {
+        let mut abstraction =
+            self.abstractions[stage].take().unwrap_or_else(|| Abstraction::new(&self.context, stage));
+        if stage > self.top {
+            abstraction.forget_if_crowded(&self.context);
+        }
+        abstraction.follow_bound(&self.context);
+        let result = self.refine_until_decided(&mut abstraction, stage, play, poll);
+        self.abstractions[stage] = Some(abstraction);
+        result
+    }
+
+    fn refine_until_decided(
+        &mut self,
+        abstraction: &mut Abstraction,
+        stage: usize,
+        play: &mut Vec<i64>,
+        poll: Poll,
+    ) -> Result<bool, Stopped> {
+        let start = play.len();
+        abstraction.forget_checks();
+        loop {
+            poll()?;
+            self.oracle_calls += 1;
+            if !abstraction.propose(play)? {
+                return Ok(false);
+            }
+            let survives = self.check(abstraction, Abstraction::ROOT, play, poll)?;
+            if survives {
+                play.extend_from_slice(abstraction.proposal(Abstraction::ROOT));
+                self.polisher.improve(&self.context, stage, play);
+                return Ok(true);
+            }
+            play.truncate(start);
+        }
+    }
+
+    /// Whether the proposal at `node` wins the real game after `play`; if not, refines the tree.
+    fn check(
+        &mut self,
+        abstraction: &mut Abstraction,
+        node: usize,
+        play: &mut Vec<i64>,
+        poll: Poll,
+    ) -> Result<bool, Stopped> {
+        let (stage, start) = (abstraction.stage(node), play.len());
+        play.extend_from_slice(abstraction.proposal(node));
+        if let Some(cut) = self.recourse.cut(stage, play, &self.context.budget)? {
+            abstraction.require_any(&self.context, node, &cut);
+            return Ok(false);
+        }
+        if stage + 1 < self.context.game.stages.len() && !abstraction.was_checked(node, play) {
+            let reply_start = play.len();
+            for child in abstraction.live_children(node) {
+                play.extend_from_slice(abstraction.reply(child));
+                if !self.check(abstraction, child, play, poll)? {
+                    return Ok(false);
+                }
+                play.truncate(reply_start);
+            }
+            if self.wins(stage + 1, play, poll)? {
+                let breaches = self.recourse.breaches(stage + 1, play, &self.context.budget)?;
+                abstraction.refine(&self.context, node, play.split_off(reply_start), breaches);
+                self.refinements += 1;
+                return Ok(false);
+            }
+            abstraction.mark_checked(node, play);
+        }
+        play.truncate(start);
+        Ok(true)
+    }
+
+    /// Tries the first move of a solution of all rows with the quantifiers ignored, so that the
+    /// first countermove answers a sensible move. Returns it if it wins.
+    fn open_with_relaxation(&mut self, poll: Poll) -> Result<Option<Vec<i64>>, Stopped> {
+        let Some(mut play) = abstraction::solve_relaxation(&self.context)? else {
+            return Ok(None);
+        };
+        let reply_start = self.context.game.stages[0].vars.end;
+        play.truncate(reply_start);
+        if !self.wins(1, &mut play, poll)? {
+            return Ok(Some(play));
+        }
+        let first = self.abstractions[0].get_or_insert_with(|| Abstraction::new(&self.context, 0));
+        first.refine(&self.context, Abstraction::ROOT, play.split_off(reply_start), Vec::new());
+        Ok(None)
+    }
+}
+
+impl Decider for Expansion<'_> {
+    fn decide(
+        &mut self,
+        stage: usize,
+        opening: &[i64],
+        bound: Score,
+        poll: Poll,
+    ) -> Result<Verdict, Stopped> {
+        let game = self.context.game;
+        let range = game.cost_range();
+        self.context.cost_row.rhs = bound.clamp(range.lower - 1, range.upper);
+        self.top = stage;
+
+        let opens = stage == 0
+            && game.stages.len() > 1
+            && !game.has_recourse()
+            && !std::mem::replace(&mut self.is_opened, true);
+        let mut play = if opens { self.open_with_relaxation(poll)? } else { None };
+        if play.is_none() {
+            let mut extended = opening.to_vec();
+            play = self.wins(stage, &mut extended, poll)?.then_some(extended);
+        }
+        let score = match &play {
+            Some(play) if stage + 1 == game.stages.len() => self.context.cost_row.activity(play),
+            _ if play.is_some() == (game.stages[stage].player == Player::Exists) => bound,
+            _ => bound + 1,
+        };
+        Ok(Verdict { score, choice: play.map_or_else(Vec::new, |mut play| play.split_off(opening.len())) })
+    }
+
+    fn take_counts(&mut self) -> Vec<(&'static str, u64)> {
+        vec![
+            ("refinements", std::mem::take(&mut self.refinements)),
+            ("oracle calls", std::mem::take(&mut self.oracle_calls)),
+        ]
+    }
+}

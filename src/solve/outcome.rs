@@ -1,0 +1,148 @@
+//! The answer, in the model's own names and units.
+
+use std::fmt;
+
+use indexmap::IndexMap;
+
+use super::Limit;
+use crate::model::{Model, Number, Player};
+
+/// The verdict, always from ∃'s side.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// ∃ wins a game without an objective.
+    True,
+    /// ∀ wins a game without an objective.
+    False,
+    /// ∃ wins, and the objective is the game's value.
+    Optimal,
+    /// ∀ wins a game with an objective.
+    Infeasible,
+    /// ∃ leaves ∀ without a legal move, or can make the objective as good as it likes.
+    Unbounded,
+    /// A limit or an interrupt came first.
+    Unknown,
+}
+
+impl Status {
+    /// `None` if unknown.
+    pub fn winner(self) -> Option<Player> {
+        match self {
+            Self::True | Self::Optimal | Self::Unbounded => Some(Player::Exists),
+            Self::False | Self::Infeasible => Some(Player::ForAll),
+            Self::Unknown => None,
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::True => "true",
+            Self::False => "false",
+            Self::Optimal => "optimal",
+            Self::Infeasible => "infeasible",
+            Self::Unbounded => "unbounded",
+            Self::Unknown => "unknown",
+        })
+    }
+}
+
+/// One block of a play.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Turn {
+    /// Who moves.
+    pub player: Player,
+    /// Names and values, in order of play.
+    pub values: Vec<(String, Number)>,
+}
+
+/// What a run has proved.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The verdict.
+    pub status: Status,
+    /// The best value that ∃ is proven to reach.
+    pub objective: Option<Number>,
+    /// The best that the value could still be.
+    pub bound: Option<Number>,
+    /// The first block's move, if its owner wins; on `Unknown`, ∃'s move that reaches `objective`.
+    pub first_move: Option<Vec<(String, Number)>>,
+    /// With an optimum: a play in which both sides play their best, unless a limit came first.
+    pub principal_variation: Option<Vec<Turn>>,
+    /// What looks like a modelling mistake.
+    pub warnings: Vec<String>,
+    pub(crate) limit: Option<Limit>,
+    /// The lanes that finished first, one for each race that was settled.
+    pub(crate) solved_by: Vec<&'static str>,
+    pub(crate) statistics: IndexMap<&'static str, u64>,
+}
+
+fn named(model: &Model, vars: std::ops::Range<usize>, values: &[Number]) -> Vec<(String, Number)> {
+    vars.map(|var| (model.names().get(var).to_owned(), values[var].clone())).collect()
+}
+
+impl Outcome {
+    pub(crate) fn new(status: Status) -> Self {
+        Self {
+            status,
+            objective: None,
+            bound: None,
+            first_move: None,
+            principal_variation: None,
+            warnings: Vec::new(),
+            limit: None,
+            solved_by: Vec::new(),
+            statistics: IndexMap::new(),
+        }
+    }
+
+    pub(super) fn lost(model: &Model) -> Self {
+        Self::new(if model.has_objective() { Status::Infeasible } else { Status::False })
+    }
+
+    pub(super) fn won_outright(model: &Model) -> Self {
+        Self::new(if model.has_objective() { Status::Unbounded } else { Status::True })
+    }
+
+    /// The outcome whose principal variation is `play`.
+    pub(super) fn optimal(model: &Model, play: &[Number]) -> Self {
+        let value = model
+            .program()
+            .and_then(|program| program.objective.as_ref())
+            .map(|objective| objective.value(play));
+        let turns = model
+            .prefix()
+            .blocks()
+            .iter()
+            .map(|block| Turn { player: block.player, values: named(model, block.vars.clone(), play) });
+        Self {
+            objective: value.clone(),
+            bound: value,
+            principal_variation: Some(turns.collect()),
+            ..Self::new(Status::Optimal)
+        }
+    }
+
+    /// Takes the first move from the leading `values`, if its owner has won or reached something.
+    pub(super) fn with_first_move(mut self, model: &Model, values: Option<Vec<Number>>) -> Self {
+        let achiever = self.status.winner().or(self.objective.is_some().then_some(Player::Exists));
+        let has_move = achiever == Some(model.prefix().first_player()) && model.first_move_len() > 0;
+        self.first_move =
+            values.filter(|_| has_move).map(|values| named(model, 0..model.first_move_len(), &values));
+        self
+    }
+
+    /// The distance from `objective` to `bound`, relative to the greater of the two in size.
+    pub fn gap(&self) -> Option<f64> {
+        let (objective, bound) = (self.objective.as_ref()?, self.bound.as_ref()?);
+        Some(if objective == bound {
+            0.0
+        } else {
+            ((objective - bound).abs() / objective.abs().max(bound.abs())).to_f64()
+        })
+    }
+}
