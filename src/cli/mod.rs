@@ -4,6 +4,7 @@ pub mod bench;
 pub mod conv;
 pub mod generate;
 mod input;
+mod manual;
 mod output;
 mod run;
 pub mod solve;
