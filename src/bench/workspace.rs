@@ -1,0 +1,97 @@
+//! The temporary folder of one run, with an unpacked copy of its input under a plain name.
+//!
+//! So unpacking is never timed, no solver meets an awkward file name, and what a solver writes beside
+//! its input neither collides with other runs nor lands in the benchmark set.
+
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::{BufReader, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use sha2::{Digest, Sha256};
+use tempfile::TempDir;
+
+use super::{BenchError, Limits};
+use crate::format::{self, Format};
+
+const OUTPUT: &str = ".qipbench-stdout";
+const ERRORS: &str = ".qipbench-stderr";
+/// How much of the end of standard error is kept for a failed run.
+const COMPLAINT_BYTES: u64 = 400;
+
+/// The unpacked content of a file, and a name with its format's ending.
+pub(super) struct Input {
+    name: String,
+    content: Vec<u8>,
+}
+
+pub(super) fn load(path: &Path) -> Result<Input, String> {
+    let content = format::read_bytes(path).map_err(|error| format!("unreadable: {error}"))?;
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let ending = name.rsplit('.').find(|ending| !matches!(*ending, "gz" | "xz" | "bz2")).unwrap_or_default();
+    let detected = || Some(format::read(content.as_slice(), &Default::default()).ok()?.format.endings()[0]);
+    let name = match Format::from_ending(ending).map(|_| ending).or_else(detected) {
+        Some(ending) => format!("input.{ending}"),
+        None => "input".to_owned(),
+    };
+    Ok(Input { name, content })
+}
+
+/// The SHA-256 of the file as it is stored.
+pub(super) fn digest(path: &Path) -> Option<String> {
+    let (mut file, mut hasher, mut buffer) = (File::open(path).ok()?, Sha256::new(), vec![0; 1 << 16]);
+    while let count @ 1.. = file.read(&mut buffer).ok()? {
+        hasher.update(&buffer[..count]);
+    }
+    Some(hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
+}
+
+pub(super) struct Workspace {
+    folder: TempDir,
+    input_name: String,
+}
+
+impl Workspace {
+    pub(super) fn new(input: Input) -> Result<Self, BenchError> {
+        let folder = TempDir::with_prefix("qipbench-").map_err(BenchError::at(&std::env::temp_dir()))?;
+        let path = folder.path().join(&input.name);
+        fs::write(&path, input.content).map_err(BenchError::at(&path))?;
+        Ok(Self { folder, input_name: input.name })
+    }
+
+    pub(super) fn input_name(&self) -> &str {
+        &self.input_name
+    }
+
+    /// The call `words`, set up to run here.
+    pub(super) fn command(&self, words: &[OsString], limits: Limits) -> Result<Command, BenchError> {
+        let create = |name| File::create(self.path(name)).map_err(BenchError::at(self.folder.path()));
+        let mut command = Command::new(&words[0]);
+        command.args(&words[1..]).current_dir(self.folder.path()).env("TMPDIR", self.folder.path());
+        command.env("QIPBENCH_TIME_LIMIT", limits.seconds().to_string());
+        command.envs(limits.memory_mb.map(|megabytes| ("QIPBENCH_MEMORY_LIMIT", megabytes.to_string())));
+        command.envs(std::env::current_dir().map(|origin| ("QIPBENCH_DIR", origin)));
+        command.stdin(Stdio::null()).stdout(create(OUTPUT)?).stderr(create(ERRORS)?);
+        Ok(command)
+    }
+
+    pub(super) fn output(&self) -> Result<BufReader<File>, BenchError> {
+        File::open(self.path(OUTPUT)).map(BufReader::new).map_err(BenchError::at(self.folder.path()))
+    }
+
+    /// A colon and the end of standard error on one line, or nothing.
+    pub(super) fn complaint(&self) -> String {
+        let mut tail = Vec::new();
+        let _ = File::open(self.path(ERRORS)).and_then(|mut file| {
+            file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(COMPLAINT_BYTES)))?;
+            file.take(COMPLAINT_BYTES).read_to_end(&mut tail)
+        });
+        let text = String::from_utf8_lossy(&tail).split_whitespace().collect::<Vec<_>>().join(" ");
+        if text.is_empty() { text } else { format!(": {text}") }
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+}
