@@ -1,1 +1,14 @@
-//! Engines for quantified Boolean formulas.
+//! Solvers for quantified Boolean formulas, all on one kind of hashed circuit.
+//!
+//! Each has a function `solve` from a [`Game`] to its [`Outcome`]. It fails with `Stopped` when
+//! the run is over, and also when it gives up because it would need too much memory.
+
+pub(crate) mod abstraction;
+mod encoder;
+pub(crate) mod expansion;
+mod game;
+mod graph;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use game::{Game, Outcome};

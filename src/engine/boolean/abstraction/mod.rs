@@ -1,0 +1,245 @@
+//! Circuit abstraction: the players move block by block, each asking its own SAT solver for a
+//! move that could still win. It generalises clausal abstraction (CAQE, QESTO) to gates.
+//!
+//! A solver sees earlier moves only through the gates that later gates read. When it finds no
+//! move, its core is traced back through the opponent's last move, and becomes a clause.
+//!
+//! Invariant: a player loses every play that breaks a clause of its solver.
+
+use super::encoder::Encoder;
+use super::game::{Game, Outcome, WORK_PER_COPY, input};
+use super::graph::{Graph, TRUE, constant, holds, mapped};
+use crate::budget::{Budget, Stopped};
+use crate::model::{Lit, Player, Var};
+use crate::oracle::SatBackend;
+
+/// Expansion stops when the graph has this many nodes and edges.
+const MOST_EXPANDED_SIZE: usize = 3_000_000;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Settings {
+    pub(crate) backend: SatBackend,
+    /// Also refines by a copy of the matrix under the countermove, in the last two blocks.
+    pub(crate) expand: bool,
+}
+
+pub(crate) fn solve(game: &Game, settings: Settings, budget: &Budget) -> Result<Outcome, Stopped> {
+    budget.spend(4 * WORK_PER_COPY * game.size() as u64)?;
+    let game = stratified(game);
+    if let Some(outcome) = game.trivial_outcome() {
+        return Ok(outcome);
+    }
+    Search::new(&game, settings, budget).run()
+}
+
+/// Splits every gate into a chain, so that its operands from earlier blocks form one gate.
+fn stratified(game: &Game) -> Game {
+    let levels = game.levels();
+    let mut graph = Graph::new(game.variable_count());
+    let mut images: Vec<Lit> = (0..=game.variable_count()).map(Lit::positive).collect();
+    let (mut operands, mut link) = (Vec::new(), Vec::new());
+    for node in images.len()..game.graph.node_count() {
+        operands.clear();
+        operands.extend_from_slice(game.graph.operands(node));
+        operands.sort_by_key(|lit| levels[lit.var()]);
+        let mut chain = TRUE;
+        for group in operands.chunk_by(|a, b| levels[a.var()] == levels[b.var()]) {
+            link.clear();
+            link.extend(group.iter().map(|&lit| mapped(&images, lit)).chain([chain]));
+            chain = graph.and(&mut link);
+        }
+        images.push(chain);
+    }
+    Game { prefix: game.prefix.clone(), graph, root: mapped(&images, game.root) }
+}
+
+struct Side {
+    encoder: Encoder,
+    /// The graph literal behind each literal of the solver that can be assumed.
+    meanings: Vec<Lit>,
+}
+
+struct Search<'a> {
+    game: &'a Game,
+    /// The game's graph, followed by the copies that expansion makes.
+    expanded: Graph,
+    levels: Vec<u32>,
+    gates_by_level: Vec<Vec<Var>>,
+    /// For each block, the literals of earlier blocks that its owner gains from, each with the
+    /// solver's literal.
+    interfaces: Vec<Vec<(Lit, Lit)>>,
+    sides: [Side; 2],
+    values: Vec<bool>,
+    /// Whether a node's value follows from the move of its own block alone.
+    self_made: Vec<bool>,
+    marked: Vec<bool>,
+    settings: Settings,
+    budget: &'a Budget,
+}
+
+impl<'a> Search<'a> {
+    fn new(game: &'a Game, settings: Settings, budget: &'a Budget) -> Self {
+        let (graph, blocks, levels) = (&game.graph, game.prefix.blocks(), game.levels());
+        let wanted = graph.polarities(game.root);
+        let mut gates_by_level = vec![Vec::new(); blocks.len()];
+        // The last block in which ∃ gains from the literal, and so ∀ from its negation.
+        let mut last_use = vec![0; wanted.len()];
+        last_use[game.root.index()] = blocks.len() - 1;
+        for node in game.variable_count() + 1..graph.node_count() {
+            let level = levels[node] as usize;
+            gates_by_level[level].push(node);
+            for value in [true, false].into_iter().filter(|&value| wanted[Lit::new(node, value).index()]) {
+                for operand in graph.operands(node) {
+                    let last = &mut last_use[operand.negated_if(!value).index()];
+                    *last = level.max(*last);
+                }
+            }
+        }
+        let mut interfaces = vec![Vec::new(); blocks.len()];
+        let sides = [Player::Exists, Player::ForAll].map(|player| {
+            let mut side = Side { encoder: Encoder::new(settings.backend, budget), meanings: Vec::new() };
+            let mut order: Vec<usize> = (2..last_use.len()).collect();
+            order.sort_by_key(|&index| levels[index / 2]);
+            for index in order {
+                let lit = Lit::from_index(index).negated_if(player == Player::ForAll);
+                let readers = levels[lit.var()] as usize + 1..=last_use[index];
+                if readers.is_empty() {
+                    continue;
+                }
+                let external = side.encoder.literal(graph, lit);
+                side.meanings.resize(side.meanings.len().max(external.var() + 1), TRUE);
+                side.meanings[external.var()] = Lit::positive(lit.var());
+                for level in readers.filter(|&level| blocks[level].player == player) {
+                    interfaces[level].push((lit, external));
+                }
+            }
+            side.encoder.assert(graph, game.goal(player));
+            side
+        });
+        let flags = vec![true; graph.node_count()];
+        Self {
+            game,
+            expanded: graph.clone(),
+            levels,
+            gates_by_level,
+            interfaces,
+            sides,
+            values: flags.clone(),
+            marked: vec![false; flags.len()],
+            self_made: flags,
+            settings,
+            budget,
+        }
+    }
+
+    fn run(&mut self) -> Result<Outcome, Stopped> {
+        let blocks = self.game.prefix.blocks();
+        let mut level = 0;
+        loop {
+            let (loser, mut reason) = match blocks.get(level) {
+                Some(block) => match self.make_move(level)? {
+                    None => {
+                        level += 1;
+                        continue;
+                    }
+                    Some(core) => (block.player, core),
+                },
+                None if holds(&self.values, self.game.root) => (Player::ForAll, vec![self.game.root]),
+                None => (Player::Exists, vec![!self.game.root]),
+            };
+            if self.settings.expand && level + 1 >= blocks.len() {
+                self.expand(level, loser)?;
+            }
+            loop {
+                let Some(last) = reason.iter().map(|lit| self.levels[lit.var()] as usize).max() else {
+                    let first_move = self.values[1..=blocks[0].vars.end].to_vec();
+                    return Ok(self.game.won_by(loser.opponent(), first_move));
+                };
+                level = last;
+                if blocks[level].player == loser {
+                    break;
+                }
+                reason = self.before_move(reason, level as u32)?;
+            }
+            self.sides[loser as usize].encoder.add_clause(&self.expanded, reason.iter().map(|&lit| !lit));
+        }
+    }
+
+    /// Plays the block, or returns true literals of earlier blocks that leave its owner no move.
+    fn make_move(&mut self, level: usize) -> Result<Option<Vec<Lit>>, Stopped> {
+        let block = &self.game.prefix.blocks()[level];
+        let side = &mut self.sides[block.player as usize];
+        let denied = self.interfaces[level].iter().filter(|(lit, _)| !holds(&self.values, *lit));
+        let assumptions: Vec<Lit> = denied.map(|&(_, external)| !external).collect();
+        self.budget
+            .spend(4 * self.interfaces[level].len() as u64 + 15 * self.gates_by_level[level].len() as u64)?;
+        if !side.encoder.solve(&assumptions)? {
+            return Ok(Some(
+                side.encoder.core().into_iter().map(|lit| mapped(&side.meanings, lit)).collect(),
+            ));
+        }
+        for var in block.vars.clone() {
+            self.values[var + 1] = side.encoder.value(var + 1) == Some(true);
+        }
+        for &node in &self.gates_by_level[level] {
+            let operands = self.game.graph.operands(node);
+            let own = |lit: &Lit| self.levels[lit.var()] as usize == level && self.self_made[lit.var()];
+            let value = operands.iter().all(|&lit| holds(&self.values, lit));
+            self.self_made[node] = if value {
+                operands.iter().all(own)
+            } else {
+                operands.iter().any(|lit| !holds(&self.values, *lit) && own(lit))
+            };
+            self.values[node] = value;
+        }
+        Ok(None)
+    }
+
+    /// True literals of blocks before `level` under which that block's move makes `reason` true.
+    fn before_move(&mut self, mut stack: Vec<Lit>, level: u32) -> Result<Vec<Lit>, Stopped> {
+        let (mut earlier, mut visited) = (Vec::new(), Vec::new());
+        // Gates that leave a choice wait, so that they can reuse what the others need anyway.
+        let mut choices: Vec<Var> = Vec::new();
+        loop {
+            while let Some(lit) = stack.pop() {
+                let node = lit.var();
+                if std::mem::replace(&mut self.marked[node], true) {
+                    continue;
+                }
+                visited.push(node);
+                if self.levels[node] < level {
+                    earlier.push(lit);
+                } else if !self.self_made[node] {
+                    if lit.is_positive() {
+                        stack.extend(self.game.graph.operands(node));
+                    } else {
+                        choices.push(node);
+                    }
+                }
+            }
+            let Some(node) = choices.pop() else { break };
+            let false_operands =
+                self.game.graph.operands(node).iter().filter(|&&lit| !holds(&self.values, lit));
+            let cheapest = false_operands.min_by_key(|lit| (!self.marked[lit.var()], self.levels[lit.var()]));
+            stack.extend(cheapest.map(|&lit| !lit));
+        }
+        visited.iter().for_each(|&node| self.marked[node] = false);
+        self.budget.spend(20 * visited.len() as u64)?;
+        Ok(earlier)
+    }
+
+    /// Adds the loser's goal under the winner's last move, with fresh variables for the reply.
+    fn expand(&mut self, level: usize, loser: Player) -> Result<(), Stopped> {
+        let blocks = self.game.prefix.blocks();
+        if level < 2 || blocks[level - 1].player == loser || self.expanded.size() > MOST_EXPANDED_SIZE {
+            return Ok(());
+        }
+        let countermove = blocks[level - 1].vars.clone();
+        let mut inputs: Vec<Lit> = (0..countermove.start).map(input).collect();
+        inputs.extend(countermove.map(|var| constant(self.values[var + 1])));
+        inputs.resize_with(self.game.variable_count(), || self.expanded.add_input());
+        let goal = self.expanded.import(&self.game.graph, &[self.game.goal(loser)], &inputs)[0];
+        self.sides[loser as usize].encoder.assert(&self.expanded, goal);
+        self.budget.spend(WORK_PER_COPY * self.game.size() as u64)
+    }
+}

@@ -1,0 +1,135 @@
+//! Hands the gates of a growing graph to a SAT solver, each only in the direction that is needed
+//! (Plaisted and Greenbaum).
+//!
+//! Invariant: the solver's literal for an encoded graph literal implies that literal. A node that
+//! has a variable is always read through it, so assumptions on it bind all later gates.
+
+use super::graph::{Graph, TRUE};
+use crate::budget::{Budget, Stopped};
+use crate::model::{Lit, Var};
+use crate::oracle::{Sat, SatBackend};
+
+/// A clause of at most this many literals is copied into the gates that read it.
+const MOST_INLINED: usize = 4;
+
+#[derive(Clone, Copy, Default)]
+struct Node {
+    variable: Option<Lit>,
+    /// Indexed by the literal's sign.
+    encoded: [bool; 2],
+    asserted: [bool; 2],
+}
+
+pub(super) struct Encoder {
+    sat: Box<dyn Sat>,
+    nodes: Vec<Node>,
+    pending: Vec<Lit>,
+    clause: Vec<Lit>,
+}
+
+impl Encoder {
+    pub(super) fn new(backend: SatBackend, budget: &Budget) -> Self {
+        Self { sat: backend.create(budget), nodes: Vec::new(), pending: Vec::new(), clause: Vec::new() }
+    }
+
+    /// Makes `root` hold from now on.
+    pub(super) fn assert(&mut self, graph: &Graph, root: Lit) {
+        self.nodes.resize(graph.node_count(), Node::default());
+        let mut stack = vec![root];
+        while let Some(lit) = stack.pop() {
+            let node = &mut self.nodes[lit.var()];
+            if lit == TRUE || std::mem::replace(&mut node.asserted[lit.index() & 1], true) {
+                continue;
+            }
+            let operands = graph.operands(lit.var());
+            if lit == !TRUE {
+                self.sat.add_clause(&[]);
+            } else if node.variable.is_some() || operands.is_empty() {
+                self.emit(None, [lit]);
+            } else if lit.is_positive() {
+                stack.extend(operands.iter().rev());
+            } else {
+                self.emit(None, operands.iter().map(|&operand| !operand));
+            }
+        }
+        self.flush(graph);
+    }
+
+    /// Makes one of `lits` hold from now on.
+    pub(super) fn add_clause(&mut self, graph: &Graph, lits: impl IntoIterator<Item = Lit>) {
+        self.nodes.resize(graph.node_count(), Node::default());
+        self.emit(None, lits);
+        self.flush(graph);
+    }
+
+    /// The solver's literal that implies `lit`, which is no constant.
+    pub(super) fn literal(&mut self, graph: &Graph, lit: Lit) -> Lit {
+        self.nodes.resize(graph.node_count(), Node::default());
+        let external = self.request(lit);
+        self.flush(graph);
+        external
+    }
+
+    /// Takes the solver's own literals, as does [`Self::core`].
+    pub(super) fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
+        self.sat.solve(assumptions)
+    }
+
+    pub(super) fn core(&mut self) -> Vec<Lit> {
+        self.sat.core()
+    }
+
+    /// An input's value in the solution, if the clauses mention it.
+    pub(super) fn value(&self, input: Var) -> Option<bool> {
+        self.nodes.get(input)?.variable.map(|lit| self.sat.value(lit))
+    }
+
+    fn request(&mut self, lit: Lit) -> Lit {
+        let node = &mut self.nodes[lit.var()];
+        if !std::mem::replace(&mut node.encoded[lit.index() & 1], true) {
+            self.pending.push(lit);
+        }
+        node.variable.get_or_insert_with(|| self.sat.new_var()).negated_if(!lit.is_positive())
+    }
+
+    fn emit(&mut self, guard: Option<Lit>, lits: impl IntoIterator<Item = Lit>) {
+        self.clause.clear();
+        self.clause.extend(guard);
+        for lit in lits {
+            let external = self.request(lit);
+            self.clause.push(external);
+        }
+        self.sat.add_clause(&self.clause);
+    }
+
+    fn flush(&mut self, graph: &Graph) {
+        while let Some(lit) = self.pending.pop() {
+            let operands = graph.operands(lit.var());
+            if operands.is_empty() {
+                continue;
+            }
+            let guard = Some(!self.request(lit));
+            let unnamed = |encoder: &Self, lit: &Lit| encoder.nodes[lit.var()].variable.is_none();
+            if let Some([condition, then, otherwise]) = graph.as_ite(lit.var())
+                && operands.iter().all(|operand| unnamed(self, operand))
+            {
+                self.emit(guard, [!condition, then.negated_if(!lit.is_positive())]);
+                self.emit(guard, [condition, otherwise.negated_if(!lit.is_positive())]);
+            } else if lit.is_positive() {
+                for &operand in operands {
+                    let inner = graph.operands(operand.var());
+                    if !operand.is_positive()
+                        && (1..=MOST_INLINED).contains(&inner.len())
+                        && unnamed(self, &operand)
+                    {
+                        self.emit(guard, inner.iter().map(|&lit| !lit));
+                    } else {
+                        self.emit(guard, [operand]);
+                    }
+                }
+            } else {
+                self.emit(guard, operands.iter().map(|&operand| !operand));
+            }
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! Counterexample-guided expansion on circuits, after RAReQS and QFUN.
+//!
+//! The mover's abstraction is a SAT problem and a list of subgames, all over the mover's
+//! variables and their copies. A countermove in a subgame is filled in, and what remains joins
+//! the abstraction, two blocks shorter.
+//!
+//! Invariant: every winning move extends to a win of the whole abstraction.
+
+mod learning;
+
+use self::learning::Samples;
+use super::encoder::Encoder;
+use super::game::{Game, Outcome, WORK_PER_COPY, input};
+use super::graph::{FALSE, Graph, TRUE, constant};
+use crate::budget::{Budget, Stopped};
+use crate::model::{Lit, Player, Prefix, Var};
+use crate::oracle::SatBackend;
+
+/// The engine gives up when one abstraction has this many nodes and edges.
+const MOST_SIZE: usize = 12_000_000;
+/// Rounds of simplification for the game that follows a candidate move.
+const ROUNDS: usize = 3;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Settings {
+    /// Answers the calls of the outermost abstraction, which are few and hard.
+    pub(crate) outer: SatBackend,
+    pub(crate) inner: SatBackend,
+    /// How many countermoves make one learnt strategy; at most 64.
+    pub(crate) batch: usize,
+}
+
+pub(crate) fn solve(game: &Game, settings: Settings, budget: &Budget) -> Result<Outcome, Stopped> {
+    play(game, settings.outer, settings, budget)
+}
+
+fn play(game: &Game, backend: SatBackend, settings: Settings, budget: &Budget) -> Result<Outcome, Stopped> {
+    if let Some(outcome) = game.trivial_outcome() {
+        return Ok(outcome);
+    }
+    let first = &game.prefix.blocks()[0];
+    let mut mover = Mover {
+        graph: Graph::new(first.vars.len()),
+        encoder: Encoder::new(backend, budget),
+        subgames: Vec::new(),
+        subgame_size: 0,
+        settings,
+        budget,
+    };
+    let own: Vec<Lit> = first.vars.clone().map(input).collect();
+    let blocks: Vec<usize> = game.prefix.blocks()[1..].iter().map(|block| block.vars.len()).collect();
+    if blocks.is_empty() {
+        mover.require(&game.graph, game.goal(first.player), &own)?;
+    } else {
+        mover.subgames.push(Subgame::new(game.graph.clone(), game.goal(first.player), own.clone(), blocks));
+    }
+    Ok(if mover.find_move()? {
+        game.won_by(first.player, mover.values(&own))
+    } else {
+        game.won_by(first.player.opponent(), Vec::new())
+    })
+}
+
+/// A game in which the opponent is to move. Its inputs are the mover's variables, then `blocks`.
+struct Subgame {
+    graph: Graph,
+    /// What the mover wants to be true.
+    goal: Lit,
+    /// The mover's variables, as inputs of the mover's graph.
+    outer: Vec<Lit>,
+    /// The lengths of the remaining blocks.
+    blocks: Vec<usize>,
+    /// Finds countermoves when only one block is left.
+    oracle: Option<Encoder>,
+    /// The last move that won here.
+    won_by: Option<Vec<bool>>,
+    samples: Samples,
+}
+
+impl Subgame {
+    fn new(graph: Graph, goal: Lit, outer: Vec<Lit>, blocks: Vec<usize>) -> Self {
+        Self { graph, goal, outer, blocks, oracle: None, won_by: None, samples: Samples::default() }
+    }
+
+    fn countermove(
+        &mut self,
+        candidate: &[bool],
+        settings: Settings,
+        budget: &Budget,
+    ) -> Result<Option<Vec<bool>>, Stopped> {
+        let reply = candidate.len()..candidate.len() + self.blocks[0];
+        if self.blocks.len() == 1 {
+            let oracle = self.oracle.get_or_insert_with(|| {
+                let mut oracle = Encoder::new(settings.inner, budget);
+                oracle.assert(&self.graph, !self.goal);
+                oracle
+            });
+            let assume =
+                |(var, &value): (Var, &bool)| oracle.literal(&self.graph, input(var).negated_if(!value));
+            let assumptions: Vec<Lit> = candidate.iter().enumerate().map(assume).collect();
+            let found = oracle.solve(&assumptions)?;
+            return Ok(found.then(|| reply.map(|var| oracle.value(var + 1) == Some(true)).collect()));
+        }
+        budget.spend(2_000 + WORK_PER_COPY * self.graph.size() as u64)?;
+        let (mut prefix, mut player) = (Prefix::default(), Player::ForAll);
+        for &length in &self.blocks {
+            prefix.push(player, length);
+            player = player.opponent();
+        }
+        let mut graph = Graph::new(prefix.variable_count());
+        let inputs: Vec<Lit> = candidate
+            .iter()
+            .map(|&value| constant(value))
+            .chain((0..prefix.variable_count()).map(input))
+            .collect();
+        let root = graph.import(&self.graph, &[self.goal], &inputs)[0];
+        let (game, renaming) = Game { prefix, graph, root }.simplified(ROUNDS, budget)?;
+        let outcome = play(&game, settings.inner, settings, budget)?;
+        Ok((outcome.winner == Player::ForAll)
+            .then(|| renaming.restore(&outcome.opening)[..reply.len()].to_vec()))
+    }
+}
+
+struct Mover<'a> {
+    graph: Graph,
+    encoder: Encoder,
+    /// Shortest prefix first, since those are the cheapest to refute.
+    subgames: Vec<Subgame>,
+    subgame_size: usize,
+    settings: Settings,
+    budget: &'a Budget,
+}
+
+impl Mover<'_> {
+    fn values(&self, inputs: &[Lit]) -> Vec<bool> {
+        inputs.iter().map(|lit| self.encoder.value(lit.var()) == Some(true)).collect()
+    }
+
+    /// Whether there is a winning move; if so, the encoder holds it.
+    fn find_move(&mut self) -> Result<bool, Stopped> {
+        'candidates: while self.encoder.solve(&[])? {
+            if self.graph.size() + self.subgame_size > MOST_SIZE {
+                return Err(Stopped);
+            }
+            for index in 0..self.subgames.len() {
+                let candidate = self.values(&self.subgames[index].outer);
+                self.budget.spend(50 + 8 * candidate.len() as u64)?;
+                let subgame = &mut self.subgames[index];
+                if subgame.won_by.as_ref() == Some(&candidate) {
+                    continue;
+                }
+                let Some(reply) = subgame.countermove(&candidate, self.settings, self.budget)? else {
+                    subgame.won_by = Some(candidate);
+                    continue;
+                };
+                subgame.samples.record(&candidate, &reply);
+                let mut strategies = vec![reply.into_iter().map(constant).collect()];
+                if subgame.samples.len() >= self.settings.batch {
+                    strategies.push(subgame.samples.learn(&mut subgame.graph, subgame.goal, self.budget)?);
+                }
+                let refined: Result<Vec<_>, _> =
+                    strategies.iter().map(|strategy| self.refine(index, strategy)).collect();
+                for subgame in refined?.into_iter().flatten() {
+                    self.subgame_size += subgame.graph.size();
+                    let place =
+                        self.subgames.partition_point(|other| other.blocks.len() < subgame.blocks.len());
+                    self.subgames.insert(place, subgame);
+                }
+                continue 'candidates;
+            }
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    fn require(&mut self, source: &Graph, goal: Lit, inputs: &[Lit]) -> Result<(), Stopped> {
+        let goal = self.graph.import(source, &[goal], inputs)[0];
+        self.encoder.assert(&self.graph, goal);
+        self.budget.spend(WORK_PER_COPY * source.size() as u64)
+    }
+
+    /// Lets the opponent answer in a subgame by `strategy`, functions of the mover's variables in
+    /// the subgame's graph. Returns the subgame that is left, if any.
+    fn refine(&mut self, index: usize, strategy: &[Lit]) -> Result<Option<Subgame>, Stopped> {
+        let subgame = &self.subgames[index];
+        let mut outer = subgame.outer.clone();
+        outer.extend((0..subgame.blocks.get(1).copied().unwrap_or(0)).map(|_| self.graph.add_input()));
+        let blocks = subgame.blocks.get(2..).unwrap_or_default().to_vec();
+        let count = outer.len() + blocks.iter().sum::<usize>();
+
+        let mut remainder = Graph::new(if blocks.is_empty() { 0 } else { count });
+        let (target, mut inputs) = if blocks.is_empty() {
+            (&mut self.graph, outer.clone())
+        } else {
+            (&mut remainder, (0..count).map(input).collect())
+        };
+        let reply = subgame.outer.len()..subgame.outer.len() + strategy.len();
+        inputs.splice(reply.start..reply.start, strategy.iter().map(|_| FALSE));
+        let answers = target.import(&subgame.graph, strategy, &inputs);
+        inputs[reply].copy_from_slice(&answers);
+        let size_before = target.size();
+        let goal = target.import(&subgame.graph, &[subgame.goal], &inputs)[0];
+        self.budget
+            .spend(5 * subgame.graph.size() as u64 + WORK_PER_COPY * (target.size() - size_before) as u64)?;
+
+        if blocks.is_empty() || goal == TRUE || goal == FALSE {
+            self.encoder.assert(&self.graph, goal);
+            return Ok(None);
+        }
+        Ok(Some(Subgame::new(remainder, goal, outer, blocks)))
+    }
+}

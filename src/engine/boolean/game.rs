@@ -1,0 +1,166 @@
+//! A quantified Boolean formula over a hashed circuit, as all Boolean engines take it.
+//!
+//! Invariant: variable `v` is node `v + 1` of the graph, and all later nodes are gates.
+
+use super::graph::{FALSE, Graph, TRUE, constant, mapped};
+use crate::budget::{Budget, Stopped};
+use crate::model::{Circuit, Clauses, GateKind, Lit, Player, Prefix, Var};
+
+/// The work of copying one node or edge into another graph.
+pub(super) const WORK_PER_COPY: u64 = 14;
+
+#[derive(Clone)]
+pub(crate) struct Game {
+    pub(super) prefix: Prefix,
+    pub(super) graph: Graph,
+    /// What ∃ wants to be true.
+    pub(super) root: Lit,
+}
+
+/// The result of a game.
+pub(crate) struct Outcome {
+    pub(crate) winner: Player,
+    /// A value for every variable. Those of the first block win, if its owner is the winner.
+    pub(crate) opening: Vec<bool>,
+}
+
+/// The way back from a simplified game: each old variable's value or its new node.
+pub(crate) struct Renaming(Vec<Lit>);
+
+impl Renaming {
+    pub(crate) fn restore(&self, opening: &[bool]) -> Vec<bool> {
+        let value = |lit: &Lit| lit.var().checked_sub(1).is_none_or(|var| opening[var]) == lit.is_positive();
+        self.0.iter().map(value).collect()
+    }
+}
+
+pub(super) fn input(var: Var) -> Lit {
+    Lit::positive(var + 1)
+}
+
+impl Game {
+    pub(crate) fn from_circuit(prefix: &Prefix, circuit: &Circuit) -> Self {
+        let mut graph = Graph::new(circuit.input_count());
+        let mut images: Vec<Lit> = (0..circuit.input_count()).map(input).collect();
+        let mut lits = Vec::new();
+        for (_, kind, operands) in circuit.gates() {
+            lits.clear();
+            lits.extend(operands.iter().map(|&lit| mapped(&images, lit).negated_if(kind == GateKind::Or)));
+            images.push(match kind {
+                GateKind::And => graph.and(&mut lits),
+                GateKind::Or => !graph.and(&mut lits),
+                GateKind::Xor => {
+                    lits.sort_unstable();
+                    graph.ite(lits[0], !lits[1], lits[1])
+                }
+                GateKind::Ite => graph.ite(lits[0], lits[1], lits[2]),
+            });
+        }
+        let root = circuit.output().map_or(TRUE, |lit| mapped(&images, lit));
+        Self { prefix: prefix.clone(), graph, root }
+    }
+
+    pub(crate) fn from_clauses(prefix: &Prefix, clauses: &Clauses) -> Self {
+        let mut graph = Graph::new(prefix.variable_count());
+        let (mut lits, mut conjuncts) = (Vec::new(), Vec::new());
+        for clause in clauses.iter() {
+            lits.clear();
+            lits.extend(clause.iter().map(|lit| input(lit.var()).negated_if(lit.is_positive())));
+            conjuncts.push(!graph.and(&mut lits));
+        }
+        let root = graph.and(&mut conjuncts);
+        Self { prefix: prefix.clone(), graph, root }
+    }
+
+    pub(crate) fn prefix(&self) -> &Prefix {
+        &self.prefix
+    }
+
+    /// Nodes and edges together.
+    pub(crate) fn size(&self) -> usize {
+        self.graph.size()
+    }
+
+    pub(super) fn variable_count(&self) -> usize {
+        self.prefix.variable_count()
+    }
+
+    /// What `player` wants to be true.
+    pub(super) fn goal(&self, player: Player) -> Lit {
+        self.root.negated_if(player == Player::ForAll)
+    }
+
+    /// An outcome whose opening starts with `first_move`.
+    pub(super) fn won_by(&self, winner: Player, mut first_move: Vec<bool>) -> Outcome {
+        first_move.resize(self.variable_count(), false);
+        Outcome { winner, opening: first_move }
+    }
+
+    /// The outcome, if the matrix is a constant.
+    pub(crate) fn trivial_outcome(&self) -> Option<Outcome> {
+        match self.root {
+            TRUE => Some(self.won_by(Player::Exists, Vec::new())),
+            FALSE => Some(self.won_by(Player::ForAll, Vec::new())),
+            _ => None,
+        }
+    }
+
+    /// For each node, the innermost block that it depends on.
+    pub(super) fn levels(&self) -> Vec<u32> {
+        let mut levels = vec![0];
+        for (level, block) in self.prefix.blocks().iter().enumerate() {
+            levels.extend(block.vars.clone().map(|_| level as u32));
+        }
+        for node in levels.len()..self.graph.node_count() {
+            levels.push(self.graph.operands(node).iter().map(|lit| levels[lit.var()]).max().unwrap_or(0));
+        }
+        levels
+    }
+
+    /// The game after up to `rounds` of setting unit, pure and unused variables.
+    pub(crate) fn simplified(mut self, rounds: usize, budget: &Budget) -> Result<(Self, Renaming), Stopped> {
+        let mut renaming: Vec<Lit> = (0..self.variable_count()).map(input).collect();
+        for _ in 0..rounds {
+            budget.spend(3 * self.size() as u64)?;
+            let values = self.obvious_values();
+            if values.iter().all(Option::is_none) {
+                break;
+            }
+            budget.spend(WORK_PER_COPY * self.size() as u64)?;
+            let (mut prefix, mut images) = (Prefix::default(), vec![TRUE]);
+            for block in self.prefix.blocks() {
+                for var in block.vars.clone() {
+                    images.push(
+                        values[var].map_or_else(|| input(prefix.push(block.player, 1).start), constant),
+                    );
+                }
+            }
+            let mut graph = Graph::new(prefix.variable_count());
+            let root = graph.import(&self.graph, &[self.root], &images[1..])[0];
+            renaming.iter_mut().for_each(|lit| *lit = mapped(&images, *lit));
+            self = Self { prefix, graph, root };
+        }
+        Ok((self, Renaming(renaming)))
+    }
+
+    /// An owner loses nothing by making a literal favour it, if the literal helps only one side,
+    /// or is a conjunct or a disjunct of the whole matrix.
+    fn obvious_values(&self) -> Vec<Option<bool>> {
+        let wanted = self.graph.polarities(self.root);
+        let mut values = Vec::with_capacity(self.variable_count());
+        for block in self.prefix.blocks() {
+            values.extend(block.vars.clone().map(|var| {
+                let (positive, negative) = (wanted[input(var).index()], wanted[(!input(var)).index()]);
+                (!(positive && negative)).then_some(positive == (block.player == Player::Exists))
+            }));
+        }
+        let player = if self.root.is_positive() { Player::Exists } else { Player::ForAll };
+        for lit in self.graph.conjuncts(self.goal(player)) {
+            if !self.graph.is_gate(lit.var()) {
+                let var = lit.var() - 1;
+                values[var] = Some(lit.is_positive() == (self.prefix.owner(var) == player));
+            }
+        }
+        values
+    }
+}

@@ -1,1 +1,0 @@
-//! The portfolio for quantified Boolean formulas.
