@@ -17,6 +17,8 @@ pub use format::{
     Diagnostic, Format, ReadError, ReadOptions, Reading, UnknownFormat, WriteError, WriteOptions, read,
     read_file, write,
 };
-pub use model::{Model, ModelError, Number, ParseNumberError, Player, Relation, Sense};
+pub use model::{
+    Model, ModelBuilder, ModelError, Number, ParseNumberError, Player, Relation, Sense, Variable,
+};
 pub use solve::{EngineChoice, OracleChoice, Outcome, SolveError, SolveOptions, Status, Turn, solve};
 pub use translate::{Prenexing, TranslateError};

@@ -8,7 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 
 use super::run::{say, warning_label};
-use crate::format::{self, Format, ReadError, ReadOptions, Reading};
+use crate::format::{self, Diagnostic, Format, ReadError, ReadOptions, Reading};
 
 /// `[INPUT] [--from FORMAT] [--strict]`
 #[derive(Args, Clone, Debug)]
@@ -79,20 +79,19 @@ pub(crate) fn input_name(argument: Option<&Path>) -> String {
 
 /// Reads a file or standard input, and prints its warnings.
 pub(crate) fn load(argument: Option<&Path>, options: &ReadOptions) -> Result<Reading, InputError> {
-    let file = input_name(argument);
+    load_quietly(argument, options).inspect(|reading| print_warnings(&input_name(argument), reading))
+}
+
+pub(crate) fn load_quietly(argument: Option<&Path>, options: &ReadOptions) -> Result<Reading, InputError> {
     let result = match file_path(argument) {
         Some(path) => format::read_file(path, options),
         None => format::read(io::stdin().lock(), options),
     };
-    let reading = result.map_err(|error| InputError { file: file.clone(), error })?;
-    for warning in &reading.warnings {
-        say(format_args!(
-            "{file}:{}:{}: {} {}",
-            warning.line,
-            warning.column,
-            warning_label(),
-            warning.message
-        ));
+    result.map_err(|error| InputError { file: input_name(argument), error })
+}
+
+pub(crate) fn print_warnings(file: &str, reading: &Reading) {
+    for Diagnostic { line, column, message, .. } in &reading.warnings {
+        say(format_args!("{file}:{line}:{column}: {} {message}", warning_label()));
     }
-    Ok(reading)
 }

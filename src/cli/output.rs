@@ -4,12 +4,36 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::iterator::Signals;
 
 use super::input::file_path;
 use crate::format::Packing;
+
+/// The unfinished files of this process.
+static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn drafts() -> MutexGuard<'static, Vec<PathBuf>> {
+    DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// For programs that SIGINT and SIGTERM simply end: removes their unfinished files first.
+pub(crate) fn discard_drafts_on_signal() -> io::Result<()> {
+    let mut signals = Signals::new([SIGINT, SIGTERM])?;
+    let watch = move || {
+        for signal in signals.forever() {
+            // The lock is kept, so that no new draft appears before the end.
+            let drafts = drafts();
+            drafts.iter().for_each(|draft| _ = fs::remove_file(draft));
+            let _ = signal_hook::low_level::emulate_default_handler(signal);
+        }
+    };
+    std::thread::Builder::new().spawn(watch).map(drop)
+}
 
 /// Runs `produce` on a buffered stream to `target`, which is standard output if `-` or absent.
 /// A name that ends in `.gz`, `.xz` or `.bz2` gets packed.
@@ -49,11 +73,17 @@ fn replace_file<T>(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<T>) 
     }
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Created like any other file, so that the umask and not tempfile decides who may read it.
-    let mut draft = tempfile::Builder::new()
-        .prefix(".qipkit-")
-        .suffix(".part")
-        .make_in(folder, |path| File::create_new(path))?;
+    let mut draft = {
+        let mut drafts = drafts();
+        // Created like any other file, so that the umask and not tempfile decides who may read it.
+        let draft = tempfile::Builder::new()
+            .prefix(".qipkit-")
+            .suffix(".part")
+            .make_in(folder, |path| File::create_new(path))?;
+        drafts.retain(|earlier| earlier.exists());
+        drafts.push(draft.path().to_owned());
+        draft
+    };
     if let Some(metadata) = existing {
         draft.as_file().set_permissions(metadata.permissions())?;
     }

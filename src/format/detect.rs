@@ -8,7 +8,7 @@ use nom::combinator::opt;
 
 use super::cursor::{Cursor, blanks, blanks1, line_end, rest_of_line, spaces};
 use super::diagnostic::Fault;
-use super::{Format, qcir, qlp};
+use super::{Format, qaiger, qcir, qlp};
 
 pub(super) fn detect(text: &[u8]) -> Result<Format, Fault> {
     let mut cursor = Cursor::new(text);
@@ -21,6 +21,8 @@ pub(super) fn detect(text: &[u8]) -> Result<Format, Fault> {
         ));
         if cursor.sees((tag("#"), blanks, tag_no_case("QCIR-"))) || cursor.sees(qcir::statement_start) {
             return Ok(Format::Qcir);
+        } else if cursor.sees(qaiger::magic) {
+            return Ok(Format::Qaiger);
         } else if cursor.sees(dimacs) {
             return Ok(Format::Qdimacs);
         } else if cursor.sees(qlp::keyword) {
@@ -29,8 +31,8 @@ pub(super) fn detect(text: &[u8]) -> Result<Format, Fault> {
             return Err(Fault::new(0, "the input is empty but for comments"));
         } else if cursor.accept((alt((tag("c"), tag("#"), tag("\\"), tag("//"))), rest_of_line)).is_none() {
             return Err(cursor
-                .unexpected("the start of a QDIMACS, QCIR or QLP model")
-                .hint("these begin with `p cnf`, with `#QCIR-G14`, and with MINIMIZE or MAXIMIZE"));
+                .unexpected("the start of a QDIMACS, QCIR, QLP or QAIGER model")
+                .hint("these begin with `p cnf`, `#QCIR-G14`, MINIMIZE or MAXIMIZE, and `aag`"));
         }
     }
 }

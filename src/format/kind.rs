@@ -1,9 +1,12 @@
 //! The formats, their names and their file endings.
 
 use std::fmt;
+use std::path::Path;
 use std::str::FromStr;
 
 use thiserror::Error;
+
+use super::Packing;
 
 /// A file format. It prints and parses as its lower-case name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -15,17 +18,27 @@ pub enum Format {
     Qcir,
     /// The LP-style format of Yasol and EQuIPS.
     Qlp,
+    /// An AIGER circuit with quantifier levels in its symbol table.
+    Qaiger,
+    /// SMT-LIB 2, for writing only.
+    Smtlib,
+    /// The full expansion as a CPLEX LP file, for writing only. Such a file reads as QLP.
+    Lp,
 }
 
 impl Format {
-    pub(crate) const ALL: [Self; 3] = [Self::Qdimacs, Self::Qcir, Self::Qlp];
-    pub(crate) const READABLE: [Self; 3] = [Self::Qdimacs, Self::Qcir, Self::Qlp];
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Qdimacs, Self::Qcir, Self::Qlp, Self::Qaiger, Self::Smtlib, Self::Lp];
+    pub(crate) const READABLE: [Self; 4] = [Self::Qdimacs, Self::Qcir, Self::Qlp, Self::Qaiger];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Qdimacs => "qdimacs",
             Self::Qcir => "qcir",
             Self::Qlp => "qlp",
+            Self::Qaiger => "qaiger",
+            Self::Smtlib => "smtlib",
+            Self::Lp => "lp",
         }
     }
 
@@ -35,10 +48,19 @@ impl Format {
             Self::Qdimacs => &["qdimacs", "qcnf", "dimacs", "cnf"],
             Self::Qcir => &["qcir"],
             Self::Qlp => &["qlp", "qip", "lp"],
+            Self::Qaiger => &["aag", "qaig", "qaiger"],
+            Self::Smtlib => &["smt2"],
+            Self::Lp => &["lp"],
         }
     }
 
-    /// The format that an output file's name asks for. Input is told by its content instead.
+    /// The format that `a.qcir` and `a.qcir.xz` ask for.
+    pub(crate) fn of_path(path: &Path) -> Option<Self> {
+        let plain = if Packing::of_path(path).is_some() { Path::new(path.file_stem()?) } else { path };
+        Self::from_ending(plain.extension()?.to_str()?)
+    }
+
+    /// The format that an output file's name asks for; `.lp` is QLP. Input is told by its content.
     pub(crate) fn from_ending(ending: &str) -> Option<Self> {
         let matches = |known: &&str| known.eq_ignore_ascii_case(ending);
         Self::ALL.into_iter().find(|format| format.endings().iter().any(matches))

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::diagnostic::{Diagnostic, Fault, ReadError, Warnings};
-use super::{Format, detect, qcir, qdimacs, qlp, source};
+use super::{Format, detect, qaiger, qcir, qdimacs, qlp, source};
 use crate::model::Model;
 use crate::translate::prenex::Prenexing;
 
@@ -70,7 +70,7 @@ pub fn read_file(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Readin
 }
 
 fn read_unpacked(bytes: Vec<u8>, options: &ReadOptions) -> Result<Reading, ReadError> {
-    let text = source::normalise(bytes);
+    let text = if qaiger::is_binary(&bytes) { bytes } else { source::normalise(bytes) };
     let mut warnings = Warnings::default();
     let (format, content) = parse(&text, options, &mut warnings)
         .map_err(|fault| ReadError::Invalid(fault.locate(&text).into()))?;
@@ -92,7 +92,9 @@ fn parse(text: &[u8], options: &ReadOptions, warnings: &mut Warnings) -> Result<
     let content = match format {
         Format::Qdimacs => qdimacs::read(text, warnings),
         Format::Qcir => qcir::read(text, options.prenexing, warnings),
-        Format::Qlp => qlp::read(text, warnings),
+        Format::Qlp | Format::Lp => qlp::read(text, warnings),
+        Format::Qaiger => qaiger::read(text),
+        Format::Smtlib => Err(Fault::new(0, "SMT-LIB can be written, but not read")),
     }?;
     let blocks = content.model.prefix().blocks().len();
     if blocks > MAX_BLOCKS {

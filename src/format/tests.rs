@@ -10,7 +10,7 @@ use crate::model::{Matrix, Model};
 /// Reads strictly, as whatever is written must obey its standard.
 fn round_trip(model: &Model, format: Format, keep_names: bool) -> Model {
     let mut text = Vec::new();
-    write(model, format, &WriteOptions { keep_names }, &mut text).unwrap();
+    write(model, format, &WriteOptions { keep_names, ..WriteOptions::default() }, &mut text).unwrap();
     let reading = read(&*text, &ReadOptions { strict: true, ..ReadOptions::default() })
         .unwrap_or_else(|error| panic!("{error}\n{}", String::from_utf8_lossy(&text)));
     assert_eq!(reading.format, format);

@@ -2,21 +2,32 @@
 //!
 //! Invariant: a model that cannot be written is refused before the first byte.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 use thiserror::Error;
 
 use super::printer::Printer;
-use super::{Format, qcir, qdimacs, qlp};
-use crate::model::{Domain, Matrix, Model, Player};
+use super::{Format, qaiger, qcir, qdimacs, qlp, smtlib};
+use crate::model::{Domain, Matrix, Model, Player, Program};
 use crate::translate::TranslateError;
 
 /// How to [`write`](write()).
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct WriteOptions {
     /// In QCIR, keeps names, xor and ite, which not every solver reads.
     pub keep_names: bool,
+    /// The most coefficients and variables in the expansion that [`Format::Lp`] stands for.
+    pub expansion_limit: usize,
+}
+
+pub(crate) const DEFAULT_EXPANSION_LIMIT: usize = 10_000_000;
+
+impl Default for WriteOptions {
+    fn default() -> Self {
+        Self { keep_names: false, expansion_limit: DEFAULT_EXPANSION_LIMIT }
+    }
 }
 
 /// Why no file was written.
@@ -61,28 +72,35 @@ fn write_to(
 ) -> Result<Vec<String>, WriteError> {
     let model = match format {
         Format::Qdimacs => model.to_clauses()?,
-        Format::Qcir => model.to_circuit()?,
-        Format::Qlp if model.variable_count() == 0 => {
-            std::borrow::Cow::Owned(with_one_variable(&model.to_rows()))
-        }
-        Format::Qlp => model.to_rows(),
+        Format::Qcir | Format::Qaiger => model.to_circuit()?,
+        Format::Qlp => with_a_variable(model.to_rows()),
+        Format::Lp => with_a_variable(model.expanded(options.expansion_limit)?),
+        Format::Smtlib => smtlib::check(model).map(|()| Cow::Borrowed(model))?,
     };
     let mut out = Printer::new(output);
     let mut notes = Vec::new();
-    match model.matrix() {
-        Matrix::Clauses(clauses) => qdimacs::write(&model, clauses, &mut out)?,
-        Matrix::Circuit(circuit) if options.keep_names => qcir::write_named(&model, circuit, &mut out)?,
-        Matrix::Circuit(circuit) => qcir::write_cleansed(&model, circuit, &mut out)?,
-        Matrix::Linear(program) => notes.extend(qlp::write(&model, program, &mut out)?),
+    match (format, model.matrix()) {
+        (Format::Smtlib, _) => smtlib::write(&model, &mut out)?,
+        (Format::Qaiger, Matrix::Circuit(circuit)) => qaiger::write(&model, circuit, &mut out)?,
+        (_, Matrix::Circuit(circuit)) if options.keep_names => qcir::write_named(&model, circuit, &mut out)?,
+        (_, Matrix::Circuit(circuit)) => qcir::write_cleansed(&model, circuit, &mut out)?,
+        (_, Matrix::Clauses(clauses)) => qdimacs::write(&model, clauses, &mut out)?,
+        (_, Matrix::Linear(program)) => {
+            notes.extend(qlp::write(&model, program, format == Format::Qlp, &mut out)?)
+        }
     }
     out.finish()?;
     Ok(notes)
 }
 
 /// A row of QLP needs a variable on its left side, even in a model that has none.
-fn with_one_variable(model: &Model) -> Model {
-    let mut program = model.program().cloned().unwrap_or_default();
-    program.domains.push(Domain::BINARY);
-    Model::new([Player::Exists].into_iter().collect(), [""].into_iter().collect(), Matrix::Linear(program))
-        .expect("one binary is valid")
+fn with_a_variable(model: Cow<Model>) -> Cow<Model> {
+    let Some(program) = model.program().filter(|program| program.domains.is_empty()) else { return model };
+    let program = Program { domains: vec![Domain::BINARY], ..program.clone() };
+    let padded = Model::new(
+        [Player::Exists].into_iter().collect(),
+        [""].into_iter().collect(),
+        Matrix::Linear(program),
+    );
+    Cow::Owned(padded.expect("one binary is valid"))
 }

@@ -14,6 +14,18 @@ pub(crate) enum GateKind {
     Ite,
 }
 
+impl GateKind {
+    /// Its name in QCIR and SMT-LIB.
+    pub(crate) fn keyword(self) -> &'static str {
+        match self {
+            Self::And => "and",
+            Self::Or => "or",
+            Self::Xor => "xor",
+            Self::Ite => "ite",
+        }
+    }
+}
+
 /// Nodes `0..input_count()` are the variables; the gates follow.
 ///
 /// Invariant: a gate reads only earlier nodes, so one forward pass evaluates the circuit and
@@ -77,6 +89,15 @@ impl Circuit {
     /// Node, kind and operands of every gate, operands first.
     pub(crate) fn gates(&self) -> impl DoubleEndedIterator<Item = (Var, GateKind, &[Lit])> {
         (0..self.kinds.len()).map(|i| (self.inputs + i, self.kinds[i], self.operands.get(i)))
+    }
+
+    /// For each node, the most gates on a path from it to a variable.
+    pub(crate) fn depths(&self) -> Vec<u32> {
+        let mut depths = vec![0; self.node_count()];
+        for (node, _, operands) in self.gates() {
+            depths[node] = 1 + operands.iter().map(|lit| depths[lit.var()]).max().unwrap_or(0);
+        }
+        depths
     }
 
     pub(crate) fn evaluate(&self, play: &[bool]) -> bool {

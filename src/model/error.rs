@@ -18,6 +18,12 @@ pub enum ModelError {
     /// A continuous variable occurs in the uncertainty system.
     #[error("{0} is continuous, so it may not occur in the uncertainty system")]
     ContinuousInUncertainty(String),
+    /// A name is empty, or is given to two variables.
+    #[error("each variable needs a name of its own, and `{0}` is none")]
+    NameNotUnique(String),
+    /// A variable in a clause is not binary.
+    #[error("{0} is not binary, so it may not occur in a clause")]
+    ClauseNotBinary(String),
 }
 
 impl ModelError {
@@ -27,7 +33,9 @@ impl ModelError {
             Self::EmptyDomain(name)
             | Self::BoundTooLarge(name)
             | Self::ContinuousTooEarly(name)
-            | Self::ContinuousInUncertainty(name) => name,
+            | Self::ContinuousInUncertainty(name)
+            | Self::NameNotUnique(name)
+            | Self::ClauseNotBinary(name) => name,
         }
     }
 }

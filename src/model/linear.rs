@@ -1,6 +1,6 @@
 //! The matrix of a quantified integer program: bounds, two systems of rows and an objective.
 
-use super::{ModelError, Names, Number, Player, Prefix, Var};
+use super::{Lit, ModelError, Names, Number, Player, Prefix, Var};
 
 /// Keeps every integer exact in a double, and sums of them far from overflow.
 pub(crate) const MAX_INTEGER_BOUND: i64 = 1_000_000_000_000_000;
@@ -67,6 +67,14 @@ pub(crate) struct Row {
 impl Row {
     pub(crate) fn new(terms: Vec<(Var, Number)>, relation: Relation, rhs: Number) -> Self {
         Self { terms: combine_terms(terms), relation, rhs }
+    }
+
+    /// `a ∨ ¬b ∨ c` as `a - b + c >= 0`. A repeated literal gets the coefficient 2.
+    pub(crate) fn from_clause(clause: &[Lit]) -> Self {
+        let terms =
+            clause.iter().map(|lit| (lit.var(), Number::from(if lit.is_positive() { 1 } else { -1 })));
+        let negated = clause.iter().filter(|lit| !lit.is_positive()).count();
+        Self::new(terms.collect(), Relation::AtLeast, Number::from(1 - negated as i64))
     }
 
     pub(crate) fn terms(&self) -> &[(Var, Number)] {

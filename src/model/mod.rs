@@ -3,6 +3,7 @@
 //! Invariant: variables are numbered in order of play, so a block is a range and an assignment
 //! of the first `k` variables is a position of the game.
 
+mod builder;
 mod circuit;
 mod clauses;
 mod error;
@@ -13,6 +14,7 @@ mod names;
 mod number;
 mod prefix;
 
+pub use builder::{ModelBuilder, Variable};
 pub(crate) use circuit::{Circuit, GateKind};
 pub(crate) use clauses::Clauses;
 pub use error::ModelError;
@@ -81,6 +83,12 @@ impl Model {
     /// The number of variables, gates not counted.
     pub fn variable_count(&self) -> usize {
         self.prefix.variable_count()
+    }
+
+    /// The name and the owner of each variable, in order of play. The name is empty for a helper
+    /// that a translation has added.
+    pub fn variables(&self) -> impl Iterator<Item = (&str, Player)> {
+        self.names.iter().enumerate().map(|(var, name)| (name, self.prefix.owner(var)))
     }
 
     /// Whether there is anything to optimise.

@@ -2,6 +2,7 @@
 //!
 //! Invariant: bits that spell no value of their integer lose for its owner, like a broken row.
 
+use super::TranslateError;
 use super::encode::at_most_gate;
 use super::gate_builder::GateBuilder;
 use super::staged::Staged;
@@ -9,6 +10,8 @@ use crate::model::{Inequality, Interval, Lit, Matrix, Model, Names, Player, Pref
 
 /// The widest range of ∃ that is spelled in unary, where each bit says "at least so much".
 const MAX_UNARY_WIDTH: i64 = 4;
+
+const MAX_ADDER_INPUTS: u64 = 100_000_000;
 
 /// An integer is its lower bound plus the weights of its true bits.
 struct Spelling {
@@ -21,7 +24,7 @@ impl Spelling {
     fn new(bounds: Interval, owner: Player, prefix: &mut Prefix) -> Self {
         let width = bounds.width();
         let unary = owner == Player::Exists && width <= MAX_UNARY_WIDTH;
-        let count = if unary { width as usize } else { (i64::BITS - width.leading_zeros()) as usize };
+        let count = if unary { width as usize } else { binary_digits(width) as usize };
         let bits = prefix.push(owner, count).enumerate();
         Self {
             bounds,
@@ -57,7 +60,11 @@ impl Spelling {
 }
 
 /// The circuit `R1 ∧ (¬R2 ∨ (R3 ∧ …))`. `names` are those of the model that `game` came from.
-pub(crate) fn staged_to_circuit(game: &Staged, names: &Names) -> Model {
+pub(crate) fn staged_to_circuit(game: &Staged, names: &Names) -> Result<Model, TranslateError> {
+    if adder_inputs(game) > MAX_ADDER_INPUTS {
+        let message = format!("the rows multiply more pairs of bits than the limit of {MAX_ADDER_INPUTS}");
+        return Err(TranslateError::TooLarge(message));
+    }
     let (mut prefix, mut bit_names, mut spellings) = (Prefix::default(), Names::default(), Vec::new());
     for stage in &game.stages {
         for var in stage.vars.clone() {
@@ -84,7 +91,20 @@ pub(crate) fn staged_to_circuit(game: &Staged, names: &Names) -> Model {
             builder.or(&gates)
         };
     }
-    Model::new(prefix, bit_names, Matrix::Circuit(builder.finish(rest_is_won))).expect("any circuit is valid")
+    let matrix = Matrix::Circuit(builder.finish(rest_is_won));
+    Ok(Model::new(prefix, bit_names, matrix).expect("any circuit is valid"))
+}
+
+/// The size of the smallest encoding: each bit of a variable meets each 1 in its coefficient.
+fn adder_inputs(game: &Staged) -> u64 {
+    let terms = game.stages.iter().flat_map(|stage| &stage.rows).flat_map(|row| &row.terms);
+    terms
+        .map(|&(var, a)| u64::from(binary_digits(game.bounds[var].width()) * a.unsigned_abs().count_ones()))
+        .sum()
+}
+
+fn binary_digits(width: i64) -> u32 {
+    i64::BITS - width.leading_zeros()
 }
 
 fn row_gate(builder: &mut GateBuilder, row: &Inequality, spellings: &[Spelling]) -> Lit {

@@ -2,18 +2,15 @@
 //!
 //! The two are inverse, except that a row has no repeated literal and a tautology leaves none.
 
-use crate::model::{Clauses, Domain, Lit, Number, Program, Relation, Row, Var};
+use crate::model::{Clauses, Domain, Lit, Number, Program, Row};
 
 pub(crate) fn clauses_to_rows(variables: usize, clauses: &Clauses) -> Program {
     let mut rows = Vec::with_capacity(clauses.len());
-    let mut seen = vec![false; 2 * variables];
+    let (mut seen, mut distinct) = (vec![false; 2 * variables], Vec::new());
     for clause in clauses.iter() {
-        let distinct = clause.iter().filter(|lit| !std::mem::replace(&mut seen[lit.index()], true));
-        let terms: Vec<(Var, Number)> =
-            distinct.map(|lit| (lit.var(), Number::from(if lit.is_positive() { 1 } else { -1 }))).collect();
-        clause.iter().for_each(|lit| seen[lit.index()] = false);
-        let negated = terms.iter().filter(|(_, coefficient)| coefficient.is_negative()).count();
-        rows.push(Row::new(terms, Relation::AtLeast, Number::from(1 - negated as i64)));
+        distinct.extend(clause.iter().filter(|lit| !std::mem::replace(&mut seen[lit.index()], true)));
+        rows.push(Row::from_clause(&distinct));
+        distinct.drain(..).for_each(|lit: Lit| seen[lit.index()] = false);
     }
     Program { domains: vec![Domain::BINARY; variables], rows, ..Program::default() }
 }

@@ -12,7 +12,7 @@ use super::clausal::{clauses_to_rows, rows_to_clauses};
 use super::gate_builder::and_of_ors;
 use super::staged::{Goal, Staged, StagingError};
 use super::tseitin::{Definitions, tseitin};
-use crate::model::{Matrix, Model, Program};
+use crate::model::{GateKind, Matrix, Model, Number, Program};
 
 /// Why a model has no equivalent in the form that was asked for.
 #[derive(Clone, Debug, Error, PartialEq, Eq)]
@@ -27,6 +27,9 @@ pub enum TranslateError {
     /// The variable of this name is continuous and no implied integer.
     #[error("{0} is continuous, and its rows do not make it an integer, so it cannot be spelled in bits")]
     Continuous(String),
+    /// The objective's variable of this name has an infinite bound, where a finite one is needed.
+    #[error("{0} needs finite bounds to bound the objective under decision-dependent uncertainty")]
+    Unbounded(String),
     /// The result would pass a limit on its size, which the text names.
     #[error("{0}")]
     TooLarge(String),
@@ -35,22 +38,16 @@ pub enum TranslateError {
 impl Model {
     /// The game with a matrix of clauses. It must have no objective.
     pub fn to_clauses(&self) -> Result<Cow<'_, Self>, TranslateError> {
-        let (model, definitions) = match self.matrix() {
-            Matrix::Linear(program) => (Cow::Owned(self.to_boolean(program)?), Definitions::OneSided),
-            _ => (Cow::Borrowed(self), Definitions::Full),
-        };
+        let model = self.to_boolean()?;
         Ok(match model.matrix() {
-            Matrix::Circuit(circuit) => Cow::Owned(tseitin(&model, circuit, definitions)),
+            Matrix::Circuit(circuit) => Cow::Owned(tseitin(&model, circuit, Definitions::suiting(self))),
             _ => model,
         })
     }
 
     /// The game with a circuit as its matrix. It must have no objective.
     pub fn to_circuit(&self) -> Result<Cow<'_, Self>, TranslateError> {
-        let model = match self.matrix() {
-            Matrix::Linear(program) => Cow::Owned(self.to_boolean(program)?),
-            _ => Cow::Borrowed(self),
-        };
+        let model = self.to_boolean()?;
         Ok(match model.matrix() {
             Matrix::Clauses(clauses) => Cow::Owned(
                 model.with_valid_matrix(Matrix::Circuit(and_of_ors(model.variable_count(), clauses))),
@@ -82,24 +79,47 @@ impl Model {
         }
     }
 
-    /// The question `goal` as a circuit. Implied integers are found before the objective is a row.
-    pub(crate) fn circuit_for(&self, goal: &Goal) -> Result<Self, TranslateError> {
+    /// The question whether ∃ can reach `bound` or better, as a circuit. Prefer it to
+    /// [`Self::with_bound`] for continuous variables: it finds the implied integers first, which
+    /// the objective as a row would hide.
+    pub fn to_circuit_with_bound(&self, bound: &Number) -> Result<Self, TranslateError> {
+        if !self.has_objective() {
+            return Err(TranslateError::NoObjective);
+        }
+        self.circuit_for(&Goal::Reach(bound.clone()))
+    }
+
+    /// The circuit game with the players swapped, which ∃ wins exactly if it loses this one.
+    pub fn negated(&self) -> Result<Self, TranslateError> {
+        let model = self.to_circuit()?;
+        let Matrix::Circuit(circuit) = model.matrix() else { unreachable!("the model is a circuit") };
+        let mut circuit = circuit.clone();
+        let output = circuit.output().unwrap_or_else(|| circuit.add_gate(GateKind::And, &[]));
+        circuit.set_output(!output);
+        let prefix = model.variables().map(|(_, owner)| owner.opponent()).collect();
+        let negated =
+            Self::new(prefix, model.names().clone(), Matrix::Circuit(circuit)).expect("any circuit is valid");
+        Ok(negated.with_first_move_len(model.first_move_len()).with_gate_names(model.gate_names().clone()))
+    }
+
+    fn circuit_for(&self, goal: &Goal) -> Result<Self, TranslateError> {
         let game = Staged::integer_game(self, goal).map_err(|error| match error {
             StagingError::Continuous(name) => TranslateError::Continuous(name),
             limit => TranslateError::TooLarge(limit.to_string()),
         })?;
-        Ok(staged_to_circuit(&game, self.names()))
+        staged_to_circuit(&game, self.names())
     }
 
-    /// Clauses if the rows are clauses, else a circuit.
-    fn to_boolean(&self, program: &Program) -> Result<Self, TranslateError> {
+    /// The game with clauses or a circuit, whichever is nearer.
+    pub(crate) fn to_boolean(&self) -> Result<Cow<'_, Self>, TranslateError> {
+        let Some(program) = self.program() else { return Ok(Cow::Borrowed(self)) };
         if program.objective.is_some() {
             return Err(TranslateError::HasObjective);
         }
-        match rows_to_clauses(program) {
-            Some(clauses) => Ok(self.with_valid_matrix(Matrix::Clauses(clauses))),
-            None => self.circuit_for(&Goal::Win),
-        }
+        Ok(Cow::Owned(match rows_to_clauses(program) {
+            Some(clauses) => self.with_valid_matrix(Matrix::Clauses(clauses)),
+            None => self.circuit_for(&Goal::Win)?,
+        }))
     }
 
     fn with_valid_matrix(&self, matrix: Matrix) -> Self {

@@ -1,8 +1,10 @@
 //! From a model to an equivalent one in another form.
 
 mod bits;
+mod bound;
 pub(crate) mod clausal;
 pub(crate) mod encode;
+mod expansion;
 mod forms;
 pub(crate) mod gate_builder;
 pub(crate) mod gates;
@@ -10,6 +12,8 @@ pub(crate) mod implied_bounds;
 pub(crate) mod partition;
 pub(crate) mod prenex;
 pub(crate) mod staged;
+#[cfg(test)]
+mod tests;
 pub(crate) mod tseitin;
 
 pub use forms::TranslateError;

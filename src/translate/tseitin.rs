@@ -17,6 +17,13 @@ pub(crate) enum Definitions {
     OneSided,
 }
 
+impl Definitions {
+    /// For the circuit that comes from `source`. The encodings of rows are made for one direction.
+    pub(crate) fn suiting(source: &Model) -> Self {
+        if source.program().is_some() { Self::OneSided } else { Self::Full }
+    }
+}
+
 /// The game of `model`'s variables and `circuit` as clauses. The variables keep their order.
 pub(crate) fn tseitin(model: &Model, circuit: &Circuit, definitions: Definitions) -> Model {
     let circuit = rebuild(circuit, |builder, kind, operands| {

@@ -5,6 +5,7 @@
 use super::syntax::{self, Role, Statements};
 use crate::format::cursor::Cursor;
 use crate::format::diagnostic::{Fault, Warnings};
+use crate::format::ordering::operands_first;
 use crate::format::read::Content;
 use crate::model::{Circuit, Clauses, Lit, Matrix, Model, Names, Player};
 use crate::translate::prenex::{Nested, Operator, Prenexing};
@@ -93,50 +94,26 @@ fn checked_output(file: &Statements, end: usize) -> Result<Lit, Fault> {
 
 /// The definitions with every gate after its operands, and otherwise as in the file.
 fn gate_order(file: &Statements, warnings: &mut Warnings) -> Result<Vec<usize>, Fault> {
-    #[derive(Clone, Copy, PartialEq)]
-    enum Visit {
-        Ahead,
-        Open,
-        Done,
-    }
-    let mut visits = vec![Visit::Ahead; file.definitions.len()];
-    let mut order = Vec::with_capacity(visits.len());
-    let mut path: Vec<(usize, usize)> = Vec::new();
-    for root in 0..visits.len() {
-        if visits[root] == Visit::Ahead {
-            visits[root] = Visit::Open;
-            path.push((root, 0));
+    let gate_of = |lit: Lit| match file.roles[lit.var()] {
+        Role::Gate(index) => Some(index as usize),
+        _ => None,
+    };
+    for (index, (definition, operands)) in file.definitions.iter().zip(file.operands.iter()).enumerate() {
+        let offset = definition.offset as usize;
+        if let (Operator::Quantifier(_), [bound @ .., _]) = (definition.operator, operands)
+            && let Some(gate) = bound.iter().find(|&&lit| gate_of(lit).is_some())
+        {
+            let name = file.symbols[gate.var()];
+            return Err(Fault::new(offset, format_args!("{name} is both a gate and a quantified variable")));
         }
-        while let Some((index, next)) = path.last_mut() {
-            let (definition, operands) = (&file.definitions[*index], file.operands.get(*index));
-            let Some(operand) = operands.get(*next) else {
-                visits[*index] = Visit::Done;
-                order.push(*index);
-                path.pop();
-                continue;
-            };
-            *next += 1;
-            let Role::Gate(child) = file.roles[operand.var()] else { continue };
-            let (child, name, offset) =
-                (child as usize, file.symbols[operand.var()], definition.offset as usize);
-            if matches!(definition.operator, Operator::Quantifier(_)) && *next < operands.len() {
-                return Err(Fault::new(
-                    offset,
-                    format_args!("{name} is both a gate and a quantified variable"),
-                ));
-            }
-            match visits[child] {
-                Visit::Done => {}
-                Visit::Open => {
-                    return Err(Fault::new(offset, format_args!("gate {name} depends on itself in a cycle")));
-                }
-                Visit::Ahead => {
-                    warnings.add("order", offset, format_args!("gate {name} is used before its definition"));
-                    visits[child] = Visit::Open;
-                    path.push((child, 0));
-                }
-            }
+        if let Some(early) = operands.iter().find(|&&lit| gate_of(lit) > Some(index)) {
+            let name = file.symbols[early.var()];
+            warnings.add("order", offset, format_args!("gate {name} is used before its definition"));
         }
     }
-    Ok(order)
+    operands_first(&file.operands, gate_of).map_err(|index| {
+        let (offset, name) =
+            (file.definitions[index].offset, file.symbols[file.definitions[index].symbol as usize]);
+        Fault::new(offset as usize, format_args!("gate {name} depends on itself in a cycle"))
+    })
 }

@@ -74,13 +74,7 @@ fn statements(
     }
     call("output", &mut circuit.output().into_iter(), out)?;
     circuit.gates().try_for_each(|(node, kind, operands)| {
-        let keyword = match kind {
-            GateKind::And => "and",
-            GateKind::Or => "or",
-            GateKind::Xor => "xor",
-            GateKind::Ite => "ite",
-        };
         print(Lit::positive(node), out);
-        call(keyword, &mut operands.iter().copied(), out.text(" = "))
+        call(kind.keyword(), &mut operands.iter().copied(), out.text(" = "))
     })
 }

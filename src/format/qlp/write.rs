@@ -1,4 +1,5 @@
-//! Writes the one dialect of QLP that both Yasol and EQuIPS read correctly.
+//! Writes the one dialect of QLP that both Yasol and EQuIPS read correctly, or the same without
+//! quantifiers as a CPLEX LP file.
 
 use std::borrow::Cow;
 use std::io;
@@ -28,13 +29,16 @@ const CAPITAL_KEYWORDS: [&str; 14] = [
 ];
 const OTHER_RESERVED_WORDS: [&str; 6] = ["subject", "such", "uncertainty", "free", "inf", "infinity"];
 
+const ITEMS_PER_LP_LINE: usize = 8;
+
 /// Returns a note if it had to rename variables.
 pub(in crate::format) fn write(
     model: &Model,
     program: &Program,
+    quantified: bool,
     out: &mut Printer,
 ) -> Result<Option<String>, WriteError> {
-    let (names, note) = portable_names(model.names());
+    let (names, note) = portable_names(model.names(), quantified);
     let bounds = program.domains.iter().flat_map(|domain| <[_; 2]>::from(domain.bounds())).flatten();
     let costs = program.objective.iter().flat_map(|objective| {
         objective.terms().iter().map(|(_, cost)| cost.clone()).chain([objective.constant.clone()])
@@ -42,7 +46,7 @@ pub(in crate::format) fn write(
     if let Some(number) = bounds.chain(costs).find(|number| !is_decimal(number)) {
         return Err(WriteError::Inexpressible(format!("QLP has only decimals, and {number} is none")));
     }
-    Writer { model, program, names, out }.model()?;
+    Writer { model, program, names, quantified, out }.model()?;
     Ok(note)
 }
 
@@ -64,7 +68,12 @@ fn is_portable(name: &str) -> bool {
 }
 
 /// Names that LP-style readers take, and a note on those that changed. The number 7 is `x7`.
-pub(in crate::format) fn portable_names(names: &Names) -> (Vec<Cow<'_, str>>, Option<String>) {
+fn portable_names(names: &Names, quantified: bool) -> (Vec<Cow<'_, str>>, Option<String>) {
+    // HiGHS takes the start of `inflow` and `nanometres` for a number.
+    let is_numeric = |name: &str| {
+        name.get(..3).is_some_and(|start| ["inf", "nan"].iter().any(|word| word.eq_ignore_ascii_case(start)))
+    };
+    let is_portable = |name: &str| is_portable(name) && (quantified || !is_numeric(name));
     let wishes = (0..names.len()).map(|var| names.preferred(var));
     let is_number = |wish: &str| wish.bytes().all(|byte| byte.is_ascii_digit());
     let chosen = distinct_names(wishes.clone(), is_portable, |var, wish| {
@@ -90,6 +99,7 @@ struct Writer<'a, 'p> {
     model: &'a Model,
     program: &'a Program,
     names: Vec<Cow<'a, str>>,
+    quantified: bool,
     out: &'a mut Printer<'p>,
 }
 
@@ -103,7 +113,7 @@ impl Writer<'_, '_> {
             program.objective.as_ref().is_some_and(|objective| objective.sense == Sense::Maximize);
         self.out.line(if maximises { "MAXIMIZE" } else { "MINIMIZE" })?;
         if let Some(objective) = &program.objective {
-            self.terms(objective.terms(), first_of(Player::Exists));
+            self.terms(objective.terms(), first_of(Player::Exists))?;
             if !objective.constant.is_zero() {
                 self.out.text(" ");
                 self.signed(&objective.constant);
@@ -130,9 +140,11 @@ impl Writer<'_, '_> {
         let is_binary = |var: Var| program.domains[var] == Domain::BINARY;
         self.list("GENERALS", true, |var| !is_binary(var) && !program.domains[var].is_continuous())?;
         self.list("BINARIES", true, is_binary)?;
-        self.list("EXISTS", false, |var| prefix.owner(var) == Player::Exists)?;
-        self.list("ALL", false, |var| prefix.owner(var) == Player::ForAll)?;
-        self.list("ORDER", false, |_| true)?;
+        if self.quantified {
+            self.list("EXISTS", false, |var| prefix.owner(var) == Player::Exists)?;
+            self.list("ALL", false, |var| prefix.owner(var) == Player::ForAll)?;
+            self.list("ORDER", false, |_| true)?;
+        }
         self.out.line("END")
     }
 
@@ -158,7 +170,7 @@ impl Writer<'_, '_> {
             let terms = row.terms().iter().map(|(var, coefficient)| (*var, coefficient / &unit)).collect();
             return self.row(&Row::new(terms, row.relation, &row.rhs / &unit), filler);
         }
-        self.terms(row.terms(), filler);
+        self.terms(row.terms(), filler)?;
         self.out.text(match row.relation {
             Relation::AtMost => " <= ",
             Relation::AtLeast => " >= ",
@@ -168,13 +180,23 @@ impl Writer<'_, '_> {
     }
 
     /// No terms at all are written as zero times `filler`.
-    fn terms(&mut self, terms: &[(Var, Number)], filler: Var) {
+    fn terms(&mut self, terms: &[(Var, Number)], filler: Var) -> io::Result<()> {
         let zero = [(filler, Number::ZERO)];
         for (index, (var, coefficient)) in if terms.is_empty() { &zero } else { terms }.iter().enumerate() {
-            self.out.text(if index == 0 { "" } else { " " });
+            self.separate(index)?;
             self.signed(coefficient);
             self.out.text(" ").text(&self.names[*var]);
         }
+        Ok(())
+    }
+
+    /// What goes before the item `index` of a line. Readers of LP files limit a line's length.
+    fn separate(&mut self, index: usize) -> io::Result<()> {
+        if index > 0 && index.is_multiple_of(ITEMS_PER_LP_LINE) && !self.quantified {
+            self.out.end_line()?;
+        }
+        self.out.text(if index == 0 { "" } else { " " });
+        Ok(())
     }
 
     fn signed(&mut self, number: &Number) {
@@ -186,14 +208,14 @@ impl Writer<'_, '_> {
     }
 
     fn list(&mut self, keyword: &str, is_optional: bool, belongs: impl Fn(Var) -> bool) -> io::Result<()> {
-        let mut members = (0..self.names.len()).filter(|&var| belongs(var));
-        let Some(first) = members.next() else {
+        let members: Vec<Var> = (0..self.names.len()).filter(|&var| belongs(var)).collect();
+        if members.is_empty() {
             return if is_optional { Ok(()) } else { self.out.line(keyword) };
-        };
+        }
         self.out.line(keyword)?;
-        self.out.text(&self.names[first]);
-        for var in members {
-            self.out.text(" ").text(&self.names[var]);
+        for (index, var) in members.into_iter().enumerate() {
+            self.separate(index)?;
+            self.out.text(&self.names[var]);
         }
         self.out.end_line()
     }

@@ -16,6 +16,9 @@ use num_integer::Integer;
 use super::gate_builder::GateBuilder;
 use crate::model::{Clauses, Lit};
 
+/// Past this size a circuit gets only adders, so that it grows linearly with its rows.
+const CROWDED_GATES: usize = 1 << 24;
+
 /// Where an encoding goes: a SAT solver, or a list of clauses.
 pub(crate) trait ClauseSink {
     /// The positive literal of a fresh variable.
@@ -49,6 +52,11 @@ trait Helpers {
 
     /// The exact sum and carry of two or three bits.
     fn add_bits(&mut self, bits: &[Lit]) -> (Lit, Lit);
+
+    /// Whether so much has been built that only the smallest encoding will do from here on.
+    fn is_crowded(&self) -> bool {
+        false
+    }
 }
 
 struct Variables<'a, S: ?Sized> {
@@ -108,6 +116,10 @@ impl Helpers for GateBuilder {
         let third = bits.get(2).copied().unwrap_or(self.constant(false));
         let carry = if bits.len() == 2 { self.and(bits) } else { self.ite(differ, third, bits[0]) };
         (self.xor(differ, third), carry)
+    }
+
+    fn is_crowded(&self) -> bool {
+        self.circuit().gate_count() > CROWDED_GATES
     }
 }
 
@@ -177,8 +189,11 @@ fn encode(helpers: &mut dyn Helpers, mut knapsack: Knapsack) -> Clauses {
     let divisor = knapsack.items.iter().fold(0, |divisor, (_, weight)| weight.gcd(&divisor));
     knapsack.items.iter_mut().for_each(|(_, weight)| *weight /= divisor);
     knapsack.bound /= divisor;
+    let has_room = !helpers.is_crowded();
     covers::encode(&knapsack)
-        .or_else(|| totalizer::encode(helpers, &knapsack))
-        .or_else(|| bdd::encode(helpers, &knapsack))
+        .or_else(|| {
+            has_room
+                .then(|| totalizer::encode(helpers, &knapsack).or_else(|| bdd::encode(helpers, &knapsack)))?
+        })
         .unwrap_or_else(|| adder::encode(helpers, &knapsack))
 }
