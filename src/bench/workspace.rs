@@ -6,17 +6,15 @@
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{BufReader, Read, Seek, SeekFrom};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use sha2::{Digest, Sha256};
-use tempfile::TempDir;
+use tempfile::{TempDir, tempfile};
 
 use super::{BenchError, Limits};
 use crate::format::{self, Format};
 
-const OUTPUT: &str = ".qipbench-stdout";
-const ERRORS: &str = ".qipbench-stderr";
 /// How much of the end of standard error is kept for a failed run.
 const COMPLAINT_BYTES: u64 = 400;
 
@@ -50,14 +48,19 @@ pub(super) fn digest(path: &Path) -> Option<String> {
 pub(super) struct Workspace {
     folder: TempDir,
     input_name: String,
+    /// Standard output and error have no names, so a solver that tidies its folder cannot lose them.
+    output: File,
+    errors: File,
 }
 
 impl Workspace {
     pub(super) fn new(input: Input) -> Result<Self, BenchError> {
-        let folder = TempDir::with_prefix("qipbench-").map_err(BenchError::at(&std::env::temp_dir()))?;
-        let path = folder.path().join(&input.name);
-        fs::write(&path, input.content).map_err(BenchError::at(&path))?;
-        Ok(Self { folder, input_name: input.name })
+        let create = || {
+            let folder = TempDir::with_prefix("qipbench-")?;
+            fs::write(folder.path().join(&input.name), input.content)?;
+            Ok(Self { folder, input_name: input.name, output: tempfile()?, errors: tempfile()? })
+        };
+        create().map_err(BenchError::at(&std::env::temp_dir()))
     }
 
     pub(super) fn input_name(&self) -> &str {
@@ -66,32 +69,29 @@ impl Workspace {
 
     /// The call `words`, set up to run here.
     pub(super) fn command(&self, words: &[OsString], limits: Limits) -> Result<Command, BenchError> {
-        let create = |name| File::create(self.path(name)).map_err(BenchError::at(self.folder.path()));
+        let share = |file: &File| file.try_clone().map_err(BenchError::at(self.folder.path()));
         let mut command = Command::new(&words[0]);
         command.args(&words[1..]).current_dir(self.folder.path()).env("TMPDIR", self.folder.path());
         command.env("QIPBENCH_TIME_LIMIT", limits.seconds().to_string());
         command.envs(limits.memory_mb.map(|megabytes| ("QIPBENCH_MEMORY_LIMIT", megabytes.to_string())));
         command.envs(std::env::current_dir().map(|origin| ("QIPBENCH_DIR", origin)));
-        command.stdin(Stdio::null()).stdout(create(OUTPUT)?).stderr(create(ERRORS)?);
+        command.stdin(Stdio::null()).stdout(share(&self.output)?).stderr(share(&self.errors)?);
         Ok(command)
     }
 
-    pub(super) fn output(&self) -> Result<BufReader<File>, BenchError> {
-        File::open(self.path(OUTPUT)).map(BufReader::new).map_err(BenchError::at(self.folder.path()))
+    pub(super) fn output(&self) -> Result<BufReader<&File>, BenchError> {
+        (&self.output).rewind().map_err(BenchError::at(self.folder.path()))?;
+        Ok(BufReader::new(&self.output))
     }
 
     /// A colon and the end of standard error on one line, or nothing.
     pub(super) fn complaint(&self) -> String {
-        let mut tail = Vec::new();
-        let _ = File::open(self.path(ERRORS)).and_then(|mut file| {
-            file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(COMPLAINT_BYTES)))?;
-            file.take(COMPLAINT_BYTES).read_to_end(&mut tail)
+        let (mut errors, mut tail) = (&self.errors, Vec::new());
+        let _ = errors.metadata().and_then(|file| {
+            errors.seek(SeekFrom::Start(file.len().saturating_sub(COMPLAINT_BYTES)))?;
+            errors.take(COMPLAINT_BYTES).read_to_end(&mut tail)
         });
         let text = String::from_utf8_lossy(&tail).split_whitespace().collect::<Vec<_>>().join(" ");
         if text.is_empty() { text } else { format!(": {text}") }
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.folder.path().join(name)
     }
 }
