@@ -4,7 +4,7 @@
 //! skip it and the next writer removes it. A later record of a run replaces an earlier one.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File, TryLockError};
+use std::fs::{File, TryLockError};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
@@ -12,6 +12,7 @@ use serde::Deserialize;
 
 use super::record::VERSION;
 use super::{BenchError, Record, Status};
+use crate::format::read_bytes;
 use crate::model::Number;
 
 /// The latest record of each file and solver.
@@ -66,7 +67,7 @@ pub(crate) fn write_record(out: &mut dyn Write, record: &Record) -> io::Result<(
 pub(crate) fn merge(paths: &[PathBuf]) -> Result<Results, BenchError> {
     let mut merged = Results::new();
     for path in paths {
-        for (key, record) in parse(path, &fs::read(path).map_err(BenchError::at(path))?)?.0 {
+        for (key, record) in parse(path, &read_bytes(path).map_err(BenchError::at(path))?)?.0 {
             if let Some(other) = merged.get(&key) {
                 if let Some(difference) = conflict(other, &record) {
                     return Err(BenchError::Refused(format!(

@@ -4,6 +4,9 @@ use fastrand::Rng;
 use indexmap::IndexSet;
 use thiserror::Error;
 
+/// First lines of exported tables, which would otherwise pass for an edge.
+const HEADERS: [&str; 4] = ["source target", "from to", "src dst", "source destination"];
+
 /// Invariant: edges join two different nodes below `node_count()`, and none stands twice.
 #[derive(Debug)]
 pub(crate) struct Graph {
@@ -14,8 +17,9 @@ pub(crate) struct Graph {
 
 /// Why a text is no list of edges.
 #[derive(Debug, Error, PartialEq, Eq)]
-#[error("{line}:1: {cause}")]
+#[error("{file}:{line}:1: {cause}")]
 pub(crate) struct EdgeListError {
+    file: String,
     line: usize,
     cause: &'static str,
 }
@@ -41,30 +45,32 @@ impl Graph {
     /// Reads a line `A B` an edge, or `A` for a lone node; commas and semicolons count as blanks,
     /// and `#` or `%` begins a comment. Nodes are numbered in order of first mention. Loops and
     /// repeated edges are dropped.
-    pub(crate) fn parse(text: &str, directed: bool) -> Result<Self, EdgeListError> {
+    pub(crate) fn parse(file: &str, text: &str, directed: bool) -> Result<Self, EdgeListError> {
+        let refuse = |line, cause| Err(EdgeListError { file: file.to_owned(), line, cause });
         let mut graph = Self { labels: IndexSet::new(), edges: IndexSet::new(), directed };
-        for (index, line) in text.lines().enumerate() {
+        for (number, line) in (1..).zip(text.lines()) {
             let content = line.split(['#', '%']).next().unwrap_or_default();
             let words = content.split(|c: char| c.is_whitespace() || matches!(c, ',' | ';'));
-            let ends: Vec<usize> = words
-                .map(|word| word.trim_matches('"'))
-                .filter(|word| !word.is_empty())
-                .map(|word| graph.labels.insert_full(word.to_owned()).0)
-                .collect();
+            let words: Vec<&str> =
+                words.map(|word| word.trim_matches('"')).filter(|word| !word.is_empty()).collect();
+            if graph.labels.is_empty() && HEADERS.contains(&words.join(" ").to_lowercase().as_str()) {
+                return refuse(number, "this looks like a header; put # before it, or move the edge down");
+            }
+            let ends: Vec<usize> =
+                words.iter().map(|&word| graph.labels.insert_full(word.to_owned()).0).collect();
             match ends[..] {
                 [] | [_] => {}
                 [from, to] => graph.connect(from, to),
                 _ => {
-                    let cause = "expected the two ends of an edge, without weights or further columns";
-                    return Err(EdgeListError { line: index + 1, cause });
+                    return refuse(
+                        number,
+                        "expected the two ends of an edge, without weights or further columns",
+                    );
                 }
             }
         }
         if graph.labels.is_empty() {
-            return Err(EdgeListError {
-                line: 1,
-                cause: "the list has no edges; write a line `A B` for each",
-            });
+            return refuse(1, "the list has no edges; write a line `A B` for each");
         }
         Ok(graph)
     }

@@ -254,9 +254,12 @@ fn random_games_have_the_shape_that_was_asked_for() {
 
 #[test]
 fn edge_lists_drop_loops_and_repeats_and_refuse_weights() {
-    let graph = Graph::parse("# roads\r\nb a\r\n\"a\",\"b\"\nc\tc\nd % alone", false).unwrap();
+    let graph = Graph::parse("f", "# roads\r\nb a\r\n\"a\",\"b\"\nc\tc\nd % alone", false).unwrap();
     assert_eq!((graph.node_count(), graph.node("a")), (4, Some(1)));
     assert_eq!(graph.arcs().collect::<Vec<_>>(), [(0, 1), (1, 0)]);
-    assert!(Graph::parse("a b\r\n\r\nb c 0.5\r\n", true).unwrap_err().to_string().starts_with("3:1: "));
-    assert!(Graph::parse("# nothing\n", true).is_err());
+    assert!(
+        Graph::parse("f", "a b\r\n\r\nb c 0.5\r\n", true).unwrap_err().to_string().starts_with("f:3:1: ")
+    );
+    assert!(Graph::parse("f", "# nothing\n", true).is_err());
+    assert!(Graph::parse("f", "Source,Target\n1,2\n", true).unwrap_err().to_string().contains("header"));
 }

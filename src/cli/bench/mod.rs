@@ -11,7 +11,7 @@ use clap::{Args, Parser, Subcommand};
 
 use super::manual::parse_arguments;
 use super::output::write_output;
-use crate::bench::journal;
+use crate::bench::{BenchError, journal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -52,11 +52,19 @@ struct Merge {
 
 /// Runs the program.
 pub fn main() -> ExitCode {
-    super::run::run(|| match parse_arguments::<Arguments>().task {
+    let result = match parse_arguments::<Arguments>().task {
         Task::Run(run) => run.execute(),
         Task::Report(reporting) => reporting.execute(),
         Task::Merge(merge) => merge.execute(),
-    })
+    };
+    match result {
+        // An error in an input begins with its place.
+        Err(error) if matches!(error.downcast_ref(), Some(BenchError::Line { .. })) => {
+            super::run::say(error);
+            ExitCode::FAILURE
+        }
+        result => super::run::run(|| result),
+    }
 }
 
 impl Merge {

@@ -20,6 +20,7 @@ use crate::bench::{
 };
 use crate::cli::output::write_output;
 use crate::cli::run::warn;
+use crate::format::Packing;
 use crate::model::Number;
 
 const INTERRUPTED: u8 = 130;
@@ -145,7 +146,10 @@ impl Run {
             limits.memory_mb.is_none() || procfs::can_measure_memory(),
             "--memory-limit needs the /proc of Linux"
         );
-        ensure!(self.output != Path::new("-"), "results need a file, from which the runs can be resumed");
+        ensure!(
+            self.output != Path::new("-") && Packing::of_path(&self.output).is_none(),
+            "results need a plain file, to which runs can be appended"
+        );
         plan.workers = self.workers(plan.instances.len() * plan.solvers.len())?;
         let (mut journal, mut results) = Journal::open(&self.output)?;
         let jobs = plan.pending(&results, redo)?;

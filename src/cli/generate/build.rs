@@ -1,9 +1,10 @@
 //! From a family's parameters to its model, once they are known to fit together and into memory.
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
 
 use super::family::{Costs, Family, Form, GraphSource, RandomShape};
+use crate::cli::input::input_name;
 use crate::format::{self, Format};
 use crate::generate::crafted::{self, RandomParity};
 use crate::generate::critical_node::CriticalNode;
@@ -109,8 +110,7 @@ impl GraphSource {
             return Ok(Graph::random(self.nodes, edges, self.directed, rng));
         };
         let text = format::read_text(path).with_context(|| path.display().to_string())?;
-        let graph =
-            Graph::parse(&text, self.directed).map_err(|error| anyhow!("{}:{error}", path.display()))?;
+        let graph = Graph::parse(&input_name(Some(path)), &text, self.directed)?;
         check_size(&[terms, graph.node_count() + graph.edge_count()])?;
         Ok(graph)
     }

@@ -4,20 +4,21 @@ mod build;
 mod family;
 
 use std::borrow::Cow;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use clap::Parser;
 use fastrand::Rng;
 
 use self::family::Family;
 use super::input::format_parser;
 use super::manual::parse_arguments;
-use super::output::write_output;
-use super::run::{run, warn};
-use crate::format::{self, Format, Packing, WriteOptions};
-use crate::model::{Matrix, Model, Number, Program};
+use super::output::{discard_drafts_on_signal, write_output};
+use super::run::{run, say, warn};
+use crate::format::{self, Format, WriteOptions};
+use crate::generate::graph::EdgeListError;
+use crate::model::{Matrix, Model, Number};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,12 +58,20 @@ struct Arguments {
 /// Runs the program.
 pub fn main() -> ExitCode {
     let arguments: Arguments = parse_arguments();
-    run(|| arguments.generate())
+    run(|| match arguments.generate() {
+        // An error in an input begins with its place.
+        Err(error) if error.is::<EdgeListError>() => {
+            say(error);
+            Ok(ExitCode::FAILURE)
+        }
+        result => result.map(|()| ExitCode::SUCCESS),
+    })
 }
 
 impl Arguments {
-    fn generate(&self) -> Result<ExitCode> {
-        let asked = self.to.or_else(|| format_of(self.output.as_deref()?));
+    fn generate(&self) -> Result<()> {
+        discard_drafts_on_signal()?;
+        let asked = self.to.or_else(|| Format::of_path(self.output.as_deref()?));
         let model = self.family.model(asked, &mut Rng::with_seed(self.seed))?;
         let format = asked.unwrap_or(match model.matrix() {
             Matrix::Clauses(_) => Format::Qdimacs,
@@ -74,26 +83,22 @@ impl Arguments {
         let notes =
             write_output(self.output.as_deref(), |out| Ok(format::write(&model, format, &options, out)?))?;
         notes.iter().for_each(warn);
-        Ok(ExitCode::SUCCESS)
+        Ok(())
     }
 
+    /// The model with its objective kept, bounded or dropped.
     fn question<'a>(&self, model: &'a Model, format: Format) -> Result<Cow<'a, Model>> {
-        if let Some(bound) = &self.bound {
-            let mut program: Program = model.program().cloned().unwrap_or_default();
-            let objective = program.objective.take().context("--bound needs a model with an objective")?;
-            program.rows.push(objective.reaching(bound));
-            return Ok(Cow::Owned(model.with_matrix(Matrix::Linear(program))?));
-        }
-        if !self.drop_objective && model.has_objective() && format != Format::Qlp {
-            bail!(
-                "{format} has no objectives: give --bound K to ask whether ∃ can reach K, or --drop-objective"
-            );
-        }
-        Ok(if self.drop_objective { model.without_objective() } else { Cow::Borrowed(model) })
+        let is_boolean = matches!(format, Format::Qdimacs | Format::Qcir | Format::Qaiger);
+        Ok(match &self.bound {
+            Some(bound) if is_boolean => Cow::Owned(model.to_circuit_with_bound(bound)?),
+            Some(bound) => Cow::Owned(model.with_bound(bound)?),
+            None if self.drop_objective => model.without_objective(),
+            None if model.has_objective() && !matches!(format, Format::Qlp | Format::Lp) => {
+                bail!(
+                    "{format} has no objectives: add --bound K to ask whether ∃ can reach K, or --drop-objective"
+                )
+            }
+            None => Cow::Borrowed(model),
+        })
     }
-}
-
-fn format_of(path: &Path) -> Option<Format> {
-    let unpacked = if Packing::of_path(path).is_some() { Path::new(path.file_stem()?) } else { path };
-    Format::from_ending(unpacked.extension()?.to_str()?)
 }
