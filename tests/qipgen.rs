@@ -36,7 +36,7 @@ fn known_answers_hold_in_every_format() {
         ("equality 3", false),
         ("parity 4", false),
         ("tic-tac-toe --board XO./OX./X..", false),
-        ("tic-tac-toe --board XOX/OO./X..", true),
+        ("tic-tac-toe --board XOX/.XO/O..", true),
         ("reachability 1 --nodes 4 --density 1", true),
         ("reachability 1 --nodes 4 --density 0", false),
         ("lot-sizing 2 --drop-objective", true),
@@ -82,7 +82,7 @@ fn a_seed_decides_the_file() {
         assert_ne!(text, generate(&format!("{family} --seed 6")), "{family}");
         hasher.update(text);
     }
-    assert_eq!(hasher.finalize()[..4], [0, 0, 0, 0]);
+    assert_eq!(hasher.finalize()[..4], [0x9d, 0x02, 0x3c, 0x08]);
 }
 
 #[test]
