@@ -53,7 +53,7 @@ done
 for size in 10 20 30 40; do
     for seed in 1 2; do
         add random "qbf-$size-$seed.qdimacs" '?' random-qbf $((12 * size)) --block-size "$size" --seed "$seed"
-        add random "qip-$size-$seed.qlp" '?' random-qip $((3 * size)) --block-size "$size" --seed "$seed"
+        add random "qip-$size-$seed.qlp" '?' random-qip $((3 * size)) --block-size "$size" --tightness 0.15 --seed "$seed"
     done
 done
 
