@@ -1,0 +1,161 @@
+//! The exact words and place of every error and warning of the readers.
+
+use std::fmt::Write;
+
+use qipkit::ReadOptions;
+
+/// Each input, in which `|` stands for a line break, with what reading it says.
+fn transcript(inputs: &[&str]) -> String {
+    let mut text = String::new();
+    for input in inputs {
+        let bytes = input.replace('|', "\n");
+        writeln!(text, "> {}", input.chars().take(200).collect::<String>().escape_debug()).unwrap();
+        match qipkit::read(bytes.as_bytes(), &ReadOptions::default()) {
+            Err(error) => writeln!(text, "{error}\n").unwrap(),
+            Ok(reading) => {
+                let mut strict = ReadOptions::default();
+                strict.strict = true;
+                assert!(qipkit::read(bytes.as_bytes(), &strict).is_err(), "{input} has nothing to report");
+                reading
+                    .warnings
+                    .iter()
+                    .for_each(|w| writeln!(text, "{}:{}: warning: {}", w.line, w.column, w.message).unwrap());
+                text.push('\n');
+            }
+        }
+    }
+    text
+}
+
+#[test]
+fn any_format() {
+    let long_line = format!("p cnf 2 1|{}x {}0", "1 ".repeat(60), "2 ".repeat(60));
+    let blocks: String = (1..=100_001).map(|var| format!("{} {var} 0|", ["a", "e"][var % 2])).collect();
+    insta::assert_snapshot!(transcript(&[
+        " | ",
+        "c only|c comments",
+        "<html>",
+        "PK\u{3}\u{4}archive",
+        "BZh9 not really",
+        "p cnf 1 1|1 \u{1b}[2J 0",
+        &long_line,
+        &format!("{blocks}1 0"),
+    ]));
+}
+
+#[test]
+fn qdimacs() {
+    insta::assert_snapshot!(transcript(&[
+        "p wcnf 1 1",
+        "p cnf 1|1 0",
+        "p cnf 1 1 1|1 0",
+        "p cnf 1 1|1 0|p cnf 1 1|1 0",
+        "p cnf 1 1|r 0.5 1 0|1 0",
+        "p cnf 2 1|e 1 2|1 -2 0",
+        "p cnf 2 1|e 1|a 2 0|1 0",
+        "p cnf 2 1|e 1 2",
+        "p cnf 2 1|1-2 0",
+        "p cnf 2 1|1 -0",
+        "p cnf 2 1|1 2147483648 0",
+        "p cnf 2 1|1 99999999999999999999999 0",
+        "p cnf 2 2|1|e 2 0|0",
+        "p cnf 1 1|1 0|%|0|-1 0",
+        "e 1 0|1 -2",
+        "e 1 0",
+        "e 1 0|1 0",
+        "p cnf 2 1|1 2",
+        "p cnf 2 3|1 2 0",
+        "p cnf 2 1|1 2 0|a 2 0",
+    ]));
+}
+
+#[test]
+fn qcir() {
+    // Each step doubles the copies: xor needs both polarities of the quantifier below it.
+    let nested: String = (1..=40)
+        .map(|step| format!("|h{step} = xor(g{}, x{step})|g{step} = exists(x{step}; h{step})", step - 1))
+        .collect();
+    let innermost: Vec<String> = (1..=40).map(|step| format!("x{step}")).collect();
+
+    insta::assert_snapshot!(transcript(&[
+        "#QCIR-G14|exists(a b)",
+        "#QCIR-G14|exists(a, )",
+        "#QCIR-G14|exists(a)|forall(a)",
+        "#QCIR-G14|input(a)",
+        "#QCIR-G14|exists(a)|output(a, a)",
+        "#QCIR-G14|exists(a)|output(a)|output(-a)",
+        "#QCIR-G14|exists(a)|output(g)|g = nand(a)",
+        "#QCIR-G14|exists(a)|output(g)|g = xor(a, a, a)",
+        "#QCIR-G14|exists(a)|output(g)|g = ite(a, a)",
+        "#QCIR-G14|exists(a)|output(g)|g = and(--a)",
+        "#QCIR-G14|exists(a)|output(g)|g = and(\u{2212}a)",
+        "#QCIR-G14|exists(a)|output(g)|g = and(a,",
+        "#QCIR-G14|exists(a)|output(g)|h = and(a)",
+        "#QCIR-G14|exists(a)|output(a)|a = and()",
+        "#QCIR-G14|output(g)|g = and()|forall(g)",
+        "#QCIR-G14|output(q)|g = and()|q = forall(g; g)",
+        "#QCIR-G14|output(q)|q = forall(x; x, x)",
+        "#QCIR-G14|output(g)|g = or(g)",
+        &format!("#QCIR-G14|output(g40)|g0 = and({}){nested}", innermost.join(", ")),
+        "#QCIR-14|exists()|forall(a)|free(b)|g = or(a, b, c)|output(g)|output(g)|exists(d)",
+        "#QCIR-G14|output(g)|q = forall(x; x)|g = or(q, x)",
+    ]));
+}
+
+#[test]
+fn qlp() {
+    insta::assert_snapshot!(transcript(&[
+        "MIN|x|ST|x < 3|END",
+        "MIN|x|ST|x + y|x <= 1|END",
+        "MIN|x|ST|x + <= 1|END",
+        "MIN|x|ST|x <= y|END",
+        "MIN|x|ST|x <= 3 + y|- x >= 1|END",
+        "MIN|x|ST|2 (x + y) <= 3|END",
+        "MIN|x|ST|x * y <= 3|END",
+        "MIN|x|ST|1,5 x <= 3|END",
+        "MIN|x|ST|x \u{2264} 3|END",
+        "MIN|x|ST|1e999 x <= 3|END",
+        "MIN|e|ST|2e+1 x <= 3|END",
+        "MIN|x y|END",
+        "MIN|x|MAX|y|END",
+        "MIN|x|ST|x <= 3",
+        "MIN|x|END|MIN|y|END",
+        "MIN|x|RANDOM|x|END",
+        "MIN|x|BOUNDS|0 <= x >= 1|END",
+        "MIN|x|BOUNDS|x <= 3 y <= 4|END",
+        "MIN|x|BOUNDS|x >= inf|END",
+        "MIN|x|BOUNDS|x <= -1|END",
+        "MIN|x|BOUNDS|0.2 <= x <= 0.8|GENERALS|x|END",
+        "MIN|x|BOUNDS|x <= 1e18|GENERALS|x|END",
+        "MIN|x|GENERALS|x|END",
+        "MIN|y|ST|y <= 3|GENERALS|y|ALL|y|ORDER|y|END",
+        "MIN|x|BOUNDS|x <= 5|GENERALS|x|BINARIES|x|END",
+        "MIN|x|BINARIES|x|ORDER|x x|END",
+        "MIN|x|BINARIES|x|ALL|x|END",
+        "MIN|x|UNCERTAINTY ST|x <= 1|END",
+        "min|x + bin|general|x|bin|end",
+        "MIN|x|BOUNDS|x <= 4|x <= 5|BINARIES|x x y|ORDER|x|END|Thank you",
+        "MIN|x|EXISTS|x|ALL|ORDER|x",
+    ]));
+}
+
+#[test]
+fn qaiger() {
+    insta::assert_snapshot!(transcript(&[
+        "aag 1 1",
+        "aag 1 0 1 1 0|2 3|2",
+        "aag 1 1 0 2 0|2|2|3",
+        "aig 2000000000 2000000000 0 1 0|2",
+        "aig 2 1 0 1 1|4|\u{7}\u{1}i0 0 x",
+        "aag 1 1 0 1 0|3|2",
+        "aag 1 1 0 1 1|2|2|2 0 0",
+        "aag 2 1 0 1 1|2|4|4 2",
+        "aag 2 1 0 1 1|2|4|4 2 6|i0 0 x",
+        "aag 2 1 0 1 1|2|4|4 2 5|i0 0 x",
+        "aag 1 1 0 1 0|2|2",
+        "aag 1 1 0 1 0|2|2|i0 x",
+        "aag 1 1 0 1 0|2|2|i1 0 x",
+        "aag 1 1 0 1 0|2|2|i0 0 x|i0 1 y",
+        "aag 2 2 0 1 0|2|4|2|i0 0 x|i1 1 x",
+    ]));
+}
