@@ -158,6 +158,6 @@ fn a_deep_chain_defined_backwards_passes_through_every_format() {
     for format in [Format::Qdimacs, Format::Qcir, Format::Qaiger] {
         assert!(from_bytes(written(&chain, format).as_bytes()).variable_count() >= 2);
     }
-    let nested = model(&format!("output(top)|top = exists(x; g0)|{gates}g{DEPTH} = and(x)"));
+    let nested = model(&format!("output(top)|top = exists(x; g0)|{gates}g{DEPTH} = and(y)"));
     assert!(written(&nested, Format::Smtlib).lines().count() > DEPTH / 2);
 }

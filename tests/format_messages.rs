@@ -9,7 +9,7 @@ fn transcript(inputs: &[&str]) -> String {
     let mut text = String::new();
     for input in inputs {
         let bytes = input.replace('|', "\n");
-        writeln!(text, "> {}", input.chars().take(200).collect::<String>().escape_debug()).unwrap();
+        writeln!(text, "> {}", input.chars().take(100).collect::<String>().escape_debug()).unwrap();
         match qipkit::read(bytes.as_bytes(), &ReadOptions::default()) {
             Err(error) => writeln!(text, "{error}\n").unwrap(),
             Ok(reading) => {
@@ -31,7 +31,7 @@ fn transcript(inputs: &[&str]) -> String {
 fn any_format() {
     let long_line = format!("p cnf 2 1|{}x {}0", "1 ".repeat(60), "2 ".repeat(60));
     let blocks: String = (1..=100_001).map(|var| format!("{} {var} 0|", ["a", "e"][var % 2])).collect();
-    insta::assert_snapshot!(transcript(&[
+    let messages = transcript(&[
         " | ",
         "c only|c comments",
         "<html>",
@@ -40,12 +40,13 @@ fn any_format() {
         "p cnf 1 1|1 \u{1b}[2J 0",
         &long_line,
         &format!("{blocks}1 0"),
-    ]));
+    ]);
+    insta::assert_snapshot!(messages);
 }
 
 #[test]
 fn qdimacs() {
-    insta::assert_snapshot!(transcript(&[
+    let messages = transcript(&[
         "p wcnf 1 1",
         "p cnf 1|1 0",
         "p cnf 1 1 1|1 0",
@@ -66,7 +67,8 @@ fn qdimacs() {
         "p cnf 2 1|1 2",
         "p cnf 2 3|1 2 0",
         "p cnf 2 1|1 2 0|a 2 0",
-    ]));
+    ]);
+    insta::assert_snapshot!(messages);
 }
 
 #[test]
@@ -77,7 +79,7 @@ fn qcir() {
         .collect();
     let innermost: Vec<String> = (1..=40).map(|step| format!("x{step}")).collect();
 
-    insta::assert_snapshot!(transcript(&[
+    let messages = transcript(&[
         "#QCIR-G14|exists(a b)",
         "#QCIR-G14|exists(a, )",
         "#QCIR-G14|exists(a)|forall(a)",
@@ -90,6 +92,7 @@ fn qcir() {
         "#QCIR-G14|exists(a)|output(g)|g = and(--a)",
         "#QCIR-G14|exists(a)|output(g)|g = and(\u{2212}a)",
         "#QCIR-G14|exists(a)|output(g)|g = and(a,",
+        "#QCIR-G14|exists(a)|output(g)",
         "#QCIR-G14|exists(a)|output(g)|h = and(a)",
         "#QCIR-G14|exists(a)|output(a)|a = and()",
         "#QCIR-G14|output(g)|g = and()|forall(g)",
@@ -99,12 +102,13 @@ fn qcir() {
         &format!("#QCIR-G14|output(g40)|g0 = and({}){nested}", innermost.join(", ")),
         "#QCIR-14|exists()|forall(a)|free(b)|g = or(a, b, c)|output(g)|output(g)|exists(d)",
         "#QCIR-G14|output(g)|q = forall(x; x)|g = or(q, x)",
-    ]));
+    ]);
+    insta::assert_snapshot!(messages);
 }
 
 #[test]
 fn qlp() {
-    insta::assert_snapshot!(transcript(&[
+    let messages = transcript(&[
         "MIN|x|ST|x < 3|END",
         "MIN|x|ST|x + y|x <= 1|END",
         "MIN|x|ST|x + <= 1|END",
@@ -136,12 +140,13 @@ fn qlp() {
         "min|x + bin|general|x|bin|end",
         "MIN|x|BOUNDS|x <= 4|x <= 5|BINARIES|x x y|ORDER|x|END|Thank you",
         "MIN|x|EXISTS|x|ALL|ORDER|x",
-    ]));
+    ]);
+    insta::assert_snapshot!(messages);
 }
 
 #[test]
 fn qaiger() {
-    insta::assert_snapshot!(transcript(&[
+    let messages = transcript(&[
         "aag 1 1",
         "aag 1 0 1 1 0|2 3|2",
         "aag 1 1 0 2 0|2|2|3",
@@ -157,5 +162,6 @@ fn qaiger() {
         "aag 1 1 0 1 0|2|2|i1 0 x",
         "aag 1 1 0 1 0|2|2|i0 0 x|i0 1 y",
         "aag 2 2 0 1 0|2|4|2|i0 0 x|i1 1 x",
-    ]));
+    ]);
+    insta::assert_snapshot!(messages);
 }

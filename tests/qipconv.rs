@@ -102,9 +102,8 @@ fn written_text() {
         &["fixtures/qcir/xor-ite.qcir", "--to", "smtlib"],
         &["fixtures/qlp/five-stage.qlp", "--stats"],
     ];
-    insta::assert_snapshot!(
-        cases.map(|arguments| format!("> {}\n{}", arguments.join(" "), converted(arguments))).join("\n")
-    );
+    let runs = cases.map(|arguments| format!("> {}\n{}", arguments.join(" "), converted(arguments)));
+    insta::assert_snapshot!(runs.join("\n"));
 }
 
 #[test]

@@ -89,8 +89,11 @@ impl<'a> Reader<'a> {
     ) -> Result<(usize, O), Fault> {
         self.cursor.accept(spaces);
         let offset = self.cursor.offset();
-        let output = self.cursor.expect(terminated(parser, (line_end, opt(tag("\n")))), what)?;
-        Ok((offset, output))
+        match self.cursor.accept(terminated(parser, (line_end, opt(tag("\n"))))) {
+            Some(output) => Ok((offset, output)),
+            None if self.cursor.peek().is_none() => Err(self.cursor.unexpected(what)),
+            None => Err(Fault::new(offset, format_args!("expected {what} on this line"))),
+        }
     }
 
     /// Whether the file is binary, and the numbers of inputs and gates.

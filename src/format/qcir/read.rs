@@ -17,7 +17,7 @@ pub(in crate::format) fn read(
 ) -> Result<Content, Fault> {
     let cursor = Cursor::new(text);
     let file = syntax::parse(text, warnings)?;
-    let output = checked_output(&file, text.len())?;
+    let output = checked_output(&file, text.len(), warnings)?;
     let order = gate_order(&file, warnings)?;
 
     // Nodes are the undeclared variables, the free ones, the prefix, and then the gates.
@@ -76,18 +76,23 @@ pub(in crate::format) fn read(
     Ok(Content { model, variables: variables.len(), constraints: order.len() })
 }
 
-fn checked_output(file: &Statements, end: usize) -> Result<Lit, Fault> {
+fn checked_output(file: &Statements, end: usize, warnings: &mut Warnings) -> Result<Lit, Fault> {
     let Some((output, offset)) = file.output else {
         return Err(Fault::new(end, "the circuit has no output").hint("add `output(GATE)` after the prefix"));
     };
-    // The output's gate usually comes last, so it is the first thing that a cut file loses.
+    // The output's gate usually comes last, so it is the first thing that a cut file loses. Yet
+    // whole public files have such an output too, so only one without any gate is refused.
     if file.roles[output.var()] == Role::Undeclared && file.roles.len() > 1 {
-        let name = file.symbols[output.var()];
-        return Err(Fault::new(
+        let problem =
+            format!("the output {} is neither a gate nor a declared variable", file.symbols[output.var()]);
+        if file.definitions.is_empty() {
+            return Err(Fault::new(offset, problem).hint("the file looks cut short"));
+        }
+        warnings.add(
+            "undeclared",
             offset,
-            format_args!("the output {name} is neither a gate nor a declared variable"),
-        )
-        .hint("the file may be cut short"));
+            format_args!("{problem}, so it is free; the file may be cut short"),
+        );
     }
     Ok(output)
 }

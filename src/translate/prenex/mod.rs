@@ -47,7 +47,7 @@ pub(crate) struct Nested {
 }
 
 #[derive(Clone, Copy, Debug, Error, PartialEq, Eq)]
-#[error("prenexing would grow the circuit past the limit of {0} gate inputs")]
+#[error("prenexing would copy gates past the limit of {0} steps")]
 pub(crate) struct TooManyCopies(usize);
 
 impl Nested {
