@@ -1,18 +1,30 @@
 //! CaDiCaL as an incremental SAT oracle.
+//!
+//! Its counters cannot be read while it runs, and the time between two polls of its terminator
+//! varies a hundredfold between formulas. So it runs in growing slices of conflicts, and each poll
+//! is charged at the rate that the counters showed for the slices before.
 
-use rustsat::solvers::{
-    ControlSignal, GetInternalStats, PhaseLit, Solve, SolveIncremental, SolverResult, Terminate,
-};
+use std::cell::Cell;
+use std::rc::Rc;
+
+use rustsat::solvers::{ControlSignal, PhaseLit, Solve, SolveIncremental, SolverResult, Terminate};
 use rustsat::types::{Cl, TernaryVal};
-use rustsat_cadical::CaDiCaL;
+use rustsat_cadical::{CaDiCaL, Limit, Statistic};
 
 use super::Sat;
 use crate::budget::{Budget, Stopped};
 use crate::model::Lit;
 
-/// The typical work between two polls of the terminator.
-const WORK_PER_POLL: u64 = 30_000;
-const WORK_PER_PROPAGATION: u64 = 120;
+const FIRST_WORK_PER_POLL: u64 = 5_000;
+const FIRST_SLICE: i32 = 500;
+const WORK_PER_EVENT: [(Statistic, u64); 3] =
+    [(Statistic::Ticks, 20), (Statistic::Propagations, 60), (Statistic::Conflicts, 8_000)];
+
+/// What the terminator shares with its solver.
+struct Meter {
+    polls: Cell<u64>,
+    work_per_poll: Cell<u64>,
+}
 
 pub(super) struct Cadical {
     solver: CaDiCaL<'static, 'static>,
@@ -20,6 +32,9 @@ pub(super) struct Cadical {
     buffer: Vec<rustsat::types::Lit>,
     budget: Budget,
     unpaid: u64,
+    meter: Rc<Meter>,
+    /// The work that the counters showed after the last slice.
+    counted: u64,
 }
 
 impl Cadical {
@@ -30,12 +45,36 @@ impl Cadical {
         for (option, value) in [("factor", 0), ("profile", 0), ("lucky", 0)] {
             solver.set_option(option, value).expect("the option exists");
         }
-        let polled = budget.clone();
-        solver.attach_terminator(move || match polled.spend(WORK_PER_POLL) {
-            Ok(()) => ControlSignal::Continue,
-            Err(Stopped) => ControlSignal::Terminate,
+        let meter = Rc::new(Meter { polls: 0.into(), work_per_poll: FIRST_WORK_PER_POLL.into() });
+        let (polled, shared) = (budget.clone(), meter.clone());
+        solver.attach_terminator(move || {
+            shared.polls.set(shared.polls.get() + 1);
+            match polled.spend(shared.work_per_poll.get()) {
+                Ok(()) => ControlSignal::Continue,
+                Err(Stopped) => ControlSignal::Terminate,
+            }
         });
-        Self { solver, variables: 0, buffer: Vec::new(), budget: budget.clone(), unpaid: 200_000 }
+        Self {
+            solver,
+            variables: 0,
+            buffer: Vec::new(),
+            budget: budget.clone(),
+            unpaid: 200_000,
+            meter,
+            counted: 0,
+        }
+    }
+
+    fn run_slice(&mut self, conflicts: i32) -> Result<SolverResult, Stopped> {
+        self.solver.set_limit(Limit::Conflicts(conflicts)).expect("the limit exists");
+        let spent_before = self.budget.spent();
+        let result = self.solver.solve_assumps(&self.buffer).expect("CaDiCaL is out of memory");
+        let counted =
+            WORK_PER_EVENT.iter().map(|&(event, work)| self.solver.get_statistic(event) * work).sum();
+        let work = counted - std::mem::replace(&mut self.counted, counted);
+        self.meter.work_per_poll.set((counted + 100 * FIRST_WORK_PER_POLL) / (self.meter.polls.get() + 100));
+        self.budget.spend(work.saturating_sub(self.budget.spent() - spent_before))?;
+        Ok(result)
     }
 
     fn stage(&mut self, lits: &[Lit]) {
@@ -56,22 +95,20 @@ impl Sat for Cadical {
 
     fn add_clause(&mut self, clause: &[Lit]) {
         self.stage(clause);
-        self.unpaid += 100 * clause.len() as u64;
+        self.unpaid += 200 * clause.len() as u64;
         self.solver.add_clause_ref(Cl::new(&self.buffer)).expect("CaDiCaL is out of memory");
     }
 
     fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
-        self.budget.spend(std::mem::take(&mut self.unpaid) + 5_000 + 20 * self.variables as u64)?;
+        self.budget.spend(std::mem::take(&mut self.unpaid) + 10_000 + 60 * self.variables as u64)?;
         self.stage(assumptions);
-        let (work_before, propagations_before) = (self.budget.spent(), self.solver.propagations());
-        let result = self.solver.solve_assumps(&self.buffer).expect("CaDiCaL is out of memory");
-        // Polls see no counters, so settle up for what they underestimated.
-        let work = (self.solver.propagations() - propagations_before) as u64 * WORK_PER_PROPAGATION;
-        self.budget.spend(work.saturating_sub(self.budget.spent() - work_before))?;
-        match result {
-            SolverResult::Sat => Ok(true),
-            SolverResult::Unsat => Ok(false),
-            SolverResult::Interrupted => Err(Stopped),
+        let mut conflicts = FIRST_SLICE;
+        loop {
+            match self.run_slice(conflicts)? {
+                SolverResult::Sat => return Ok(true),
+                SolverResult::Unsat => return Ok(false),
+                SolverResult::Interrupted => conflicts = conflicts.saturating_mul(8),
+            }
         }
     }
 
