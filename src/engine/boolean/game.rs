@@ -7,7 +7,9 @@ use crate::budget::{Budget, Stopped};
 use crate::model::{Circuit, Clauses, GateKind, Lit, Player, Prefix, Var};
 
 /// The work of copying one node or edge into another graph.
-pub(super) const WORK_PER_COPY: u64 = 14;
+pub(super) const WORK_PER_COPY: u64 = 20;
+const PREPARING_ROUNDS: usize = 12;
+const INLINING_ROUNDS: usize = 4;
 
 #[derive(Clone)]
 pub(crate) struct Game {
@@ -117,8 +119,42 @@ impl Game {
         levels
     }
 
+    /// Splits every gate into a chain, so that its operands from earlier blocks form one gate.
+    pub(super) fn stratified(&self) -> Self {
+        let levels = self.levels();
+        let mut graph = Graph::new(self.variable_count());
+        let mut images: Vec<Lit> = (0..=self.variable_count()).map(Lit::positive).collect();
+        let (mut operands, mut link) = (Vec::new(), Vec::new());
+        for node in images.len()..self.graph.node_count() {
+            operands.clear();
+            operands.extend_from_slice(self.graph.operands(node));
+            operands.sort_by_key(|lit| levels[lit.var()]);
+            let mut chain = TRUE;
+            for group in operands.chunk_by(|a, b| levels[a.var()] == levels[b.var()]) {
+                link.clear();
+                link.extend(group.iter().map(|&lit| mapped(&images, lit)).chain([chain]));
+                chain = graph.and(&mut link);
+            }
+            images.push(chain);
+        }
+        Self { prefix: self.prefix.clone(), graph, root: mapped(&images, self.root) }
+    }
+
+    /// The game without the variables that are unit, pure, unused or defined by the circuit.
+    pub(crate) fn prepared(self, budget: &Budget) -> Result<(Self, Renaming), Stopped> {
+        let (mut game, mut renaming) = self.simplified(PREPARING_ROUNDS, budget)?;
+        for _ in 0..INLINING_ROUNDS {
+            let Some(inlined) = game.with_definitions_inlined(budget)? else { break };
+            let (smaller, Renaming(images)) = inlined.simplified(PREPARING_ROUNDS, budget)?;
+            let images = [&[TRUE], &images[..]].concat();
+            renaming.0.iter_mut().for_each(|lit| *lit = mapped(&images, *lit));
+            game = smaller;
+        }
+        Ok((game, renaming))
+    }
+
     /// The game after up to `rounds` of setting unit, pure and unused variables.
-    pub(crate) fn simplified(mut self, rounds: usize, budget: &Budget) -> Result<(Self, Renaming), Stopped> {
+    pub(super) fn simplified(mut self, rounds: usize, budget: &Budget) -> Result<(Self, Renaming), Stopped> {
         let mut renaming: Vec<Lit> = (0..self.variable_count()).map(input).collect();
         for _ in 0..rounds {
             budget.spend(3 * self.size() as u64)?;

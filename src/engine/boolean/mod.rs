@@ -4,10 +4,13 @@
 //! the run is over, and also when it gives up because it would need too much memory.
 
 pub(crate) mod abstraction;
+mod definitions;
+pub(crate) mod diagrams;
 mod encoder;
 pub(crate) mod expansion;
 mod game;
 mod graph;
+pub(crate) mod qcdcl;
 #[cfg(test)]
 mod tests;
 

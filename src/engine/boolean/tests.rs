@@ -6,19 +6,66 @@ use super::*;
 use crate::budget::{Budget, Stopped};
 use crate::engine::brute;
 use crate::generate::small;
-use crate::model::Matrix;
+use crate::model::{Circuit, GateKind, Lit, Matrix, Model, Names, Player, Prefix};
 use crate::oracle::SatBackend;
+
+/// A game whose gates stay far from constant, so that it takes real search, with definitions
+/// nested in it.
+fn balanced(rng: &mut Rng) -> Model {
+    let prefix: Prefix = (0..8).map(|_| if rng.bool() { Player::Exists } else { Player::ForAll }).collect();
+    let mut circuit = Circuit::new(8);
+    let output = subformula(rng, &mut circuit, 4);
+    circuit.set_output(output);
+    Model::new(prefix, Names::numbered(8), Matrix::Circuit(circuit)).unwrap()
+}
+
+fn subformula(rng: &mut Rng, circuit: &mut Circuit, depth: usize) -> Lit {
+    if depth == 0 || depth < 3 && rng.u8(..3) == 0 {
+        let nodes = if rng.u8(..8) == 0 { circuit.node_count() } else { circuit.input_count() };
+        return Lit::new(rng.usize(..nodes), rng.bool());
+    }
+    let mut operands = vec![subformula(rng, circuit, depth - 1), subformula(rng, circuit, depth - 1)];
+    let kind = match rng.u8(..6) {
+        0 => GateKind::Xor,
+        1 => {
+            operands.push(subformula(rng, circuit, 0));
+            GateKind::Ite
+        }
+        2 => {
+            operands[0] = circuit.add_gate(GateKind::Xor, &[Lit::positive(rng.usize(5..8)), operands[0]]);
+            GateKind::And
+        }
+        _ => GateKind::And,
+    };
+    circuit.add_gate(kind, &operands).negated_if(rng.u8(..4) > 0)
+}
+
+#[test]
+fn inlining_definitions_keeps_the_winner_and_its_first_move() {
+    let inlined = std::cell::Cell::new(0);
+    assert_conforms(4000, |game, budget| {
+        let result = game.with_definitions_inlined(budget)?;
+        inlined.set(inlined.get() + usize::from(result.is_some()));
+        diagrams::search(result.as_ref().unwrap_or(game), 100_000, |_| (), budget)
+    });
+    assert!(inlined.get() > 100, "only {} games had definitions", inlined.get());
+}
 
 fn assert_conforms(rounds: usize, solve: impl Fn(&Game, &Budget) -> Result<Outcome, Stopped>) {
     let (mut rng, budget) = (Rng::with_seed(2), Budget::unlimited());
     for round in 0..rounds {
-        let model = if round % 3 == 0 { small::clauses(&mut rng, 9) } else { small::circuit(&mut rng, 9) };
+        let model = match round % 5 {
+            0 => small::clauses(&mut rng, 8),
+            1 => small::circuit(&mut rng, 8),
+            _ => balanced(&mut rng),
+        };
         let game = match model.matrix() {
             Matrix::Clauses(clauses) => Game::from_clauses(model.prefix(), clauses),
             Matrix::Circuit(circuit) => Game::from_circuit(model.prefix(), circuit),
             Matrix::Linear(_) => unreachable!(),
         };
-        let (game, renaming) = game.simplified(round % 4 / 3 * 5, &budget).unwrap();
+        let (game, renaming) =
+            if round % 4 == 3 { game.prepared(&budget) } else { game.simplified(0, &budget) }.unwrap();
         let outcome = solve(&game, &budget).unwrap();
         assert_eq!(outcome.winner, brute::value(&model).winner(), "{model:?}");
         if outcome.winner == model.prefix().first_player() {
@@ -44,4 +91,22 @@ fn abstraction_conforms() {
         let settings = abstraction::Settings { backend: SatBackend::Varisat, expand };
         assert_conforms(1500, |game, budget| abstraction::solve(game, settings, budget));
     }
+}
+
+#[test]
+fn qcdcl_conforms() {
+    for full in [false, true] {
+        let settings = qcdcl::Settings { full, stratify: full };
+        assert_conforms(1500, |game, budget| qcdcl::solve(game, settings, budget));
+    }
+}
+
+#[test]
+fn elimination_on_diagrams_conforms() {
+    assert_conforms(1500, |game, budget| diagrams::eliminate(game, 100_000, SatBackend::Native, budget));
+}
+
+#[test]
+fn search_on_diagrams_conforms() {
+    assert_conforms(3000, |game, budget| diagrams::search(game, 100_000, |_| (), budget));
 }

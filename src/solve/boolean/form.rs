@@ -9,9 +9,6 @@ use crate::model::{Clauses, Matrix, Model, Prefix};
 use crate::simplify::cnf::Simplified;
 use crate::translate::gates;
 
-/// Rounds of setting a circuit's unit and pure variables.
-const ROUNDS: usize = 12;
-
 /// Turns an opening into one of the formula that came before.
 type Step = Box<dyn Fn(&[bool]) -> Vec<bool> + Send + Sync>;
 
@@ -48,7 +45,7 @@ impl Form {
 
     fn new(model: &Model, game: Game, mut steps: Vec<Step>, budget: &Budget) -> Result<Self, Stopped> {
         budget.spend(20 * game.size() as u64)?;
-        let (game, renaming) = game.simplified(ROUNDS, budget)?;
+        let (game, renaming) = game.prepared(budget)?;
         steps.push(Box::new(move |opening| renaming.restore(opening)));
         let first_block = model.prefix().blocks().first().map_or(0, |block| block.vars.len());
         Ok(Self { game, steps, first_block })

@@ -13,7 +13,9 @@ fn every_lane_finds_the_winner_and_a_winning_first_move() {
         let model =
             Arc::new(if round % 2 == 0 { small::clauses(&mut rng, 9) } else { small::circuit(&mut rng, 9) });
         let (first, winner) = (model.prefix().first_player(), brute::value(&model).winner());
-        let options = BooleanOptions { preprocess: round % 5 > 0, ..BooleanOptions::default() };
+        let method = [Method::Auto, Method::Expansion, Method::Abstraction, Method::Qcdcl, Method::Diagrams]
+            [round % 5];
+        let options = BooleanOptions { method, preprocess: round % 7 > 0, ..BooleanOptions::default() };
         let (mut waiting, mut answers) = (lanes(model.clone(), &options), 0);
         while let Some(lane) = waiting.pop() {
             let board = Scoreboard::new(first, 0);

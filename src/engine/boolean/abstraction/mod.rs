@@ -25,32 +25,11 @@ pub(crate) struct Settings {
 
 pub(crate) fn solve(game: &Game, settings: Settings, budget: &Budget) -> Result<Outcome, Stopped> {
     budget.spend(4 * WORK_PER_COPY * game.size() as u64)?;
-    let game = stratified(game);
+    let game = game.stratified();
     if let Some(outcome) = game.trivial_outcome() {
         return Ok(outcome);
     }
     Search::new(&game, settings, budget).run()
-}
-
-/// Splits every gate into a chain, so that its operands from earlier blocks form one gate.
-fn stratified(game: &Game) -> Game {
-    let levels = game.levels();
-    let mut graph = Graph::new(game.variable_count());
-    let mut images: Vec<Lit> = (0..=game.variable_count()).map(Lit::positive).collect();
-    let (mut operands, mut link) = (Vec::new(), Vec::new());
-    for node in images.len()..game.graph.node_count() {
-        operands.clear();
-        operands.extend_from_slice(game.graph.operands(node));
-        operands.sort_by_key(|lit| levels[lit.var()]);
-        let mut chain = TRUE;
-        for group in operands.chunk_by(|a, b| levels[a.var()] == levels[b.var()]) {
-            link.clear();
-            link.extend(group.iter().map(|&lit| mapped(&images, lit)).chain([chain]));
-            chain = graph.and(&mut link);
-        }
-        images.push(chain);
-    }
-    Game { prefix: game.prefix.clone(), graph, root: mapped(&images, game.root) }
 }
 
 struct Side {

@@ -1,0 +1,184 @@
+//! Game-tree search on a conjunction of diagrams whose order is the order of play.
+//!
+//! A position is the set of nodes that the moves so far have led to. Diagrams are canonical, so
+//! plays that differ only in what no longer matters meet in one position, and a table keeps its
+//! winner. Positions are told apart by a 127-bit sum of hashes: even 2^40 of them collide with a
+//! chance below 2^-47.
+//!
+//! Invariant: `waiting[rank]` holds the current nodes that test that variable.
+
+use super::manager::Manager;
+use crate::budget::{Budget, Stopped};
+use crate::engine::boolean::graph::{FALSE, TRUE};
+use crate::model::Lit;
+
+const WORK_PER_STEP: u64 = 7;
+/// A position that took fewer steps is solved again sooner than looked up.
+const LEAST_STEPS_TO_KEEP: u64 = if cfg!(test) { 0 } else { 150 };
+const MOST_TABLE_ENTRIES: usize = 1 << 24;
+
+/// A node, reached by a plain or a negated edge.
+#[derive(Clone, Copy)]
+struct State {
+    /// By value: the next state and its rank.
+    next: [(Lit, u32); 2],
+}
+
+pub(super) struct Minimax<'a> {
+    /// By edge.
+    states: Vec<State>,
+    waiting: Vec<Vec<Lit>>,
+    /// By rank: whether its owner wants the conjunction.
+    makers: &'a [bool],
+    /// By rank: whether positions are looked up before it is played.
+    checkpoints: Vec<bool>,
+    /// By rank: the value that last won for its owner, which is tried first.
+    pub(super) killers: Vec<bool>,
+    /// A position's hash, with the result in its lowest bit.
+    table: Vec<u128>,
+    entries: usize,
+    steps: u64,
+    reported: u64,
+    budget: &'a Budget,
+}
+
+#[inline]
+fn key(edge: Lit) -> u128 {
+    let fold = |value: u64, factor: u64| {
+        let product = u128::from(value) * u128::from(factor);
+        (product >> 64) as u64 ^ product as u64
+    };
+    let seed = fold(edge.index() as u64 ^ 0xA076_1D64_78BD_642F, 0xE703_7ED1_A0B4_28DB);
+    u128::from(fold(seed, seed ^ 0x8EBC_6AF0_9C88_C6E3)) << 64
+        | u128::from(fold(seed, seed ^ 0x5899_65CC_7537_4CC3) << 1)
+}
+
+impl<'a> Minimax<'a> {
+    pub(super) fn new(manager: &Manager, parts: &[Lit], makers: &'a [bool], budget: &'a Budget) -> Self {
+        let end = makers.len() as u32;
+        let state = |edge: Lit| State {
+            next: manager.split(edge, manager.rank(edge)).map(|next| (next, manager.rank(next).min(end))),
+        };
+        let mut waiting = vec![Vec::new(); makers.len() + 1];
+        parts.iter().for_each(|&edge| waiting[manager.rank(edge).min(end) as usize].push(edge));
+        let mut run = 0;
+        let checkpoints = (0..makers.len()).map(|rank| {
+            run = if rank > 0 && makers[rank] == makers[rank - 1] { run + 1 } else { 0 };
+            run % 4 == 0
+        });
+        Self {
+            states: (0..2 * manager.nodes.len()).map(Lit::from_index).map(state).collect(),
+            waiting,
+            makers,
+            checkpoints: checkpoints.collect(),
+            killers: vec![false; makers.len()],
+            table: vec![0; 1 << 10],
+            entries: 0,
+            steps: 0,
+            reported: 0,
+            budget,
+        }
+    }
+
+    /// Whether the conjunction can be forced. If the first player wins, `killers` holds its move.
+    pub(super) fn solve(&mut self) -> Result<bool, Stopped> {
+        if self.waiting[self.makers.len()].contains(&FALSE) {
+            return Ok(false);
+        }
+        let open = self.waiting[..self.makers.len()].iter().map(Vec::len).sum();
+        self.value(0, open, false)
+    }
+
+    /// `open` counts the nodes that wait; `due` says that a checkpoint was passed without a choice.
+    fn value(&mut self, mut rank: usize, open: usize, mut due: bool) -> Result<bool, Stopped> {
+        if open == 0 {
+            return Ok(true);
+        }
+        while self.waiting[rank].is_empty() {
+            due |= self.checkpoints[rank];
+            rank += 1;
+        }
+        due |= self.checkpoints[rank];
+        let maker = self.makers[rank];
+        let mut fails = [false; 2];
+        for edge in &self.waiting[rank] {
+            let State { next } = self.states[edge.index()];
+            fails = [fails[0] | (next[0].0 == FALSE), fails[1] | (next[1].0 == FALSE)];
+        }
+        self.steps += 4 + self.waiting[rank].len() as u64 / 2;
+        match fails {
+            [false, false] => {}
+            [true, true] if maker => return Ok(false),
+            _ if maker => return self.try_move(rank, fails[0], open, due),
+            _ => {
+                self.killers[rank] = fails[1];
+                return Ok(false);
+            }
+        }
+        if self.steps > self.reported + 10_000 {
+            self.budget
+                .spend(WORK_PER_STEP * (self.steps - std::mem::replace(&mut self.reported, self.steps)))?;
+        }
+        let position = due.then(|| self.position(rank, open));
+        if let Some(known) = position.and_then(|position| self.look_up(position)) {
+            return Ok(known);
+        }
+        let (steps_before, first) = (self.steps, self.killers[rank]);
+        let mut result = self.try_move(rank, first, open, false)?;
+        if result != maker {
+            result = self.try_move(rank, !first, open, false)?;
+        }
+        if let Some(position) = position.filter(|_| self.steps - steps_before >= LEAST_STEPS_TO_KEEP) {
+            self.keep(position | u128::from(result));
+        }
+        Ok(result)
+    }
+
+    fn try_move(&mut self, rank: usize, value: bool, mut open: usize, due: bool) -> Result<bool, Stopped> {
+        let edges = std::mem::take(&mut self.waiting[rank]);
+        self.steps += 4 + edges.len() as u64;
+        for edge in &edges {
+            let (next, later) = self.states[edge.index()].next[usize::from(value)];
+            self.waiting[later as usize].push(next);
+            open -= usize::from(next == TRUE);
+        }
+        let result = self.value(rank + 1, open, due)?;
+        for edge in &edges {
+            self.waiting[self.states[edge.index()].next[usize::from(value)].1 as usize].pop();
+        }
+        self.waiting[rank] = edges;
+        if result == self.makers[rank] {
+            self.killers[rank] = value;
+        }
+        Ok(result)
+    }
+
+    fn position(&mut self, rank: usize, open: usize) -> u128 {
+        self.steps += 15 + open as u64 / 2;
+        self.waiting[rank..].iter().flatten().take(open).fold(0, |sum, &edge| key(edge).wrapping_add(sum))
+    }
+
+    /// The two entries that may hold the position.
+    fn slots(&self, position: u128) -> usize {
+        (position >> 64) as usize & (self.table.len() - 2)
+    }
+
+    fn look_up(&self, position: u128) -> Option<bool> {
+        let slot = self.slots(position);
+        self.table[slot..slot + 2].iter().find(|&&entry| entry & !1 == position).map(|entry| entry & 1 == 1)
+    }
+
+    fn keep(&mut self, entry: u128) {
+        let slot = self.slots(entry);
+        self.table[slot + 1] = std::mem::replace(&mut self.table[slot], entry);
+        self.entries += 1;
+        if 3 * self.entries > self.table.len() && self.table.len() < MOST_TABLE_ENTRIES {
+            let larger = vec![0; 2 * self.table.len()];
+            self.entries = 0;
+            std::mem::replace(&mut self.table, larger)
+                .into_iter()
+                .filter(|&entry| entry != 0)
+                .for_each(|entry| self.keep(entry));
+        }
+    }
+}
