@@ -55,7 +55,13 @@ impl Scheduler {
         queue.push(Member { progress, weight: weight.max(1), state: State::Waiting });
         let index = queue.len() - 1;
         self.fill_seats(&mut queue);
-        Budget(Arc::new(Account { scheduler: self.clone(), index, spent: 0.into(), turn_start: 0.into() }))
+        Budget(Arc::new(Account {
+            scheduler: self.clone(),
+            index,
+            spent: 0.into(),
+            turn_start: 0.into(),
+            head_start: 0.into(),
+        }))
     }
 
     pub(crate) fn stop(&self) {
@@ -89,6 +95,7 @@ struct Account {
     index: usize,
     spent: AtomicU64,
     turn_start: AtomicU64,
+    head_start: AtomicU64,
 }
 
 impl Budget {
@@ -103,7 +110,7 @@ impl Budget {
     pub(crate) fn spend(&self, work: u64) -> Result<(), Stopped> {
         let spent = self.spent() + work;
         self.0.spent.store(spent, Relaxed);
-        if spent - self.0.turn_start.load(Relaxed) >= TURN {
+        if spent - self.0.turn_start.load(Relaxed) >= TURN + self.0.head_start.load(Relaxed) {
             self.end_turn();
         }
         if self.0.scheduler.stopped.load(Relaxed) { Err(Stopped) } else { Ok(()) }
@@ -113,6 +120,11 @@ impl Budget {
     #[inline]
     pub(crate) fn spent(&self) -> u64 {
         self.0.spent.load(Relaxed)
+    }
+
+    /// Lets this solver do `work` more before it next offers its seat, free of charge.
+    pub(crate) fn take_head_start(&self, work: u64) {
+        self.0.head_start.store(work, Relaxed);
     }
 
     /// Changes this solver's share from now on.
@@ -142,7 +154,7 @@ impl Budget {
         let work = self.spent() - self.0.turn_start.swap(self.spent(), Relaxed);
         let mut queue = self.0.scheduler.lock();
         let member = &mut queue[self.0.index];
-        member.progress += work / member.weight;
+        member.progress += work.saturating_sub(self.0.head_start.swap(0, Relaxed)) / member.weight;
         member.state = state;
         self.0.scheduler.fill_seats(&mut queue);
     }

@@ -5,6 +5,9 @@ use crate::budget::{Budget, Stopped};
 use crate::model::{Interval, Player};
 use crate::translate::staged::Staged;
 
+/// How many incumbents in a row are improved on by the least step.
+const PATIENCE: u32 = 8;
+
 /// Fails once a question is no longer worth answering.
 pub(crate) type Poll<'a> = &'a dyn Fn() -> Result<(), Stopped>;
 
@@ -46,7 +49,7 @@ pub(crate) struct Optimiser<'a> {
 /// The scores still possible, and where to probe them next.
 struct Bracket {
     range: Interval,
-    /// The distance below the incumbent; it doubles with each success.
+    /// The distance below the incumbent.
     stride: i64,
 }
 
@@ -78,6 +81,7 @@ impl Optimiser<'_> {
     pub(crate) fn settle(&self, decider: &mut dyn Decider) -> Result<(), Stopped> {
         let board = self.board;
         let mut bracket = Bracket { range: self.game.cost_range(), stride: LOST / 2 };
+        let mut successes = 0;
         while let (lower, upper) = (board.lower(), board.upper())
             && lower < upper
         {
@@ -95,18 +99,20 @@ impl Optimiser<'_> {
             if verdict.score > bound {
                 board.force(bracket.normalised(verdict.score), &verdict.choice);
                 // Refutations are dear, and the one just below the incumbent ends the search.
-                bracket.stride = 1;
+                (bracket.stride, successes) = (1, successes.min(PATIENCE - 2));
                 continue;
             }
             board.reach(bracket.normalised(verdict.score), &verdict.choice);
-            bracket.widen();
             if self.stepping == Stepping::Descent
                 && board.first_player() == Player::Exists
                 && self.game.stages.len() > 1
             {
                 self.evaluate(decider, &verdict, upper == LOST)?;
-                bracket.stride = if upper == LOST { 1 } else { bracket.stride };
             }
+            // Asking for too much costs a refutation, so strides grow only in a long descent.
+            successes += 1;
+            let gain = upper.min(bracket.range.upper) - board.upper().max(bracket.range.lower);
+            bracket.stride = if successes < PATIENCE { 1 } else { (gain + gain / 2).max(bracket.stride + 1) };
         }
         Ok(())
     }

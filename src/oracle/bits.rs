@@ -32,7 +32,7 @@ impl Bits {
     }
 
     /// Adds `guard → self.terms <= capacity`, as clauses where that is all it is.
-    fn add_terms(&mut self, guard: Option<Lit>, mut capacity: i64) {
+    fn add_terms(&mut self, guard: Option<Lit>, mut capacity: i64, choices: &[Lit]) {
         let Self { sat, terms, literals, .. } = self;
         let mut forbid = |together: &mut dyn Iterator<Item = Lit>| {
             literals.clear();
@@ -56,7 +56,7 @@ impl Bits {
         for (_, weight) in terms.iter_mut().filter(|term| term.1 > excess) {
             capacity -= std::mem::replace(weight, excess) - excess;
         }
-        sat.add_at_most(guard, terms, capacity);
+        sat.add_budget(guard, terms, capacity, choices);
     }
 }
 
@@ -70,13 +70,17 @@ impl RowOracle for Bits {
         } else {
             digits = (0..=width.ilog2()).rev().map(|power| (self.sat.new_var(), 1 << power)).collect();
             self.terms = digits.to_vec();
-            self.add_terms(None, width);
+            self.add_terms(None, width, &[]);
         }
         self.integers.push(Integer { lower: bounds.lower, digits });
         self.integers.len() - 1
     }
 
     fn add_row(&mut self, guard: Option<Lit>, row: &Inequality) {
+        self.add_budget(guard, row, &[]);
+    }
+
+    fn add_budget(&mut self, guard: Option<Lit>, row: &Inequality, choices: &[Lit]) {
         let mut capacity = row.rhs;
         self.terms.clear();
         for &(var, coefficient) in &row.terms {
@@ -87,7 +91,8 @@ impl RowOracle for Bits {
                 self.terms.push((lit.negated_if(coefficient < 0), coefficient.abs() * weight));
             }
         }
-        self.add_terms(guard.map(|guard| self.literal(guard)), capacity);
+        let choices: Vec<Lit> = choices.iter().map(|&lit| self.literal(lit)).collect();
+        self.add_terms(guard.map(|guard| self.literal(guard)), capacity, &choices);
     }
 
     fn add_clause(&mut self, clause: &[Lit]) {

@@ -18,6 +18,15 @@ use crate::model::{Inequality, Interval, Lit, Var};
 
 /// With HiGHS's tolerances of 10^-6, a row of this size is off by a tenth at most.
 const MAX_ROW_SIZE: i64 = 100_000;
+const COSTLY_ON_SMALL_MODELS: [&str; 7] = [
+    "mip_heuristic_run_feasibility_jump",
+    "mip_heuristic_run_rins",
+    "mip_heuristic_run_rens",
+    "mip_heuristic_run_root_reduced_cost",
+    "mip_allow_cut_separation_at_nodes",
+    "mip_allow_restart",
+    "mip_detect_symmetry",
+];
 const SIMPLEX_INTERRUPT: c_int = 1;
 const MIP_INTERRUPT: c_int = 6;
 const WORK_PER_CALL: u64 = 1_000_000;
@@ -147,9 +156,10 @@ fn configure(problem: RowProblem, budget: &Budget) -> Option<highs::Model> {
     model.try_set_option("threads", 1).ok()?;
     model.try_set_option("mip_rel_gap", 0.0).ok()?;
     model.try_set_option("presolve", "off").ok()?;
-    // This heuristic alone costs several milliseconds a call.
-    model.try_set_option("mip_heuristic_run_feasibility_jump", false).ok()?;
-    model.try_set_option("mip_detect_symmetry", false).ok()?;
+    model.try_set_option("mip_pscost_minreliable", 0).ok()?;
+    for option in COSTLY_ON_SMALL_MODELS {
+        model.try_set_option(option, false).ok()?;
+    }
     let highs = model.as_mut_ptr();
     // SAFETY: `highs` is a live instance, and `poll` reads the budget only during the solve.
     unsafe {
@@ -172,5 +182,23 @@ unsafe extern "C" fn poll(
         if let Some(input) = input.as_mut() {
             input.user_interrupt = (*budget.cast::<Budget>()).spend(WORK_PER_POLL).is_err().into();
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Any failure in setting HiGHS up would pass unseen, with the exact solver standing in.
+    #[test]
+    fn highs_itself_answers_tame_rows_and_only_those() {
+        let ask = |coefficient: i64, rhs: i64| {
+            let row = Inequality { terms: vec![(0, coefficient), (1, 4)], rhs };
+            ask_highs(&[row.mirrored(), row], &[Interval { lower: 0, upper: 5 }; 2], &Budget::unlimited())
+                .unwrap()
+        };
+        assert!(matches!(ask(3, 10), Answer::Solution(values) if values == [2, 1]));
+        assert!(matches!(ask(3, 5), Answer::Infeasible));
+        assert!(matches!(ask(100_000_000, 4), Answer::Untrusted));
     }
 }

@@ -44,6 +44,8 @@ pub(crate) struct Relaxation {
     tableau: Vec<f64>,
     /// By tableau column.
     reduced: Vec<f64>,
+    /// By tableau column: 1 if its variable can rise, -1 if it can fall, 0 if it is fixed.
+    freedom: Vec<f64>,
     /// By variable, as derived with the last bound.
     safe_reduced: Vec<f64>,
     magnitudes: Vec<f64>,
@@ -94,6 +96,7 @@ impl Relaxation {
             basic: Vec::new(),
             nonbasic: Vec::new(),
             reduced: Vec::new(),
+            freedom: vec![0.0; columns],
             safe_reduced: vec![0.0; columns],
             magnitudes: vec![0.0; columns],
             candidates: Vec::new(),
@@ -172,12 +175,20 @@ impl Relaxation {
     #[inline]
     fn move_to(&mut self, column: usize, target: f64) {
         let step = target - std::mem::replace(&mut self.values[self.nonbasic[column]], target);
+        self.note_freedom(column);
         if step != 0.0 {
             for (&var, row) in self.basic.iter().zip(self.tableau.chunks_exact(self.cost.len())) {
                 self.values[var] += row[column] * step;
             }
             self.work += self.basic.len() as u64;
         }
+    }
+
+    #[inline]
+    fn note_freedom(&mut self, column: usize) {
+        let var = self.nonbasic[column];
+        self.freedom[column] =
+            f64::from(self.values[var] < self.upper[var]) - f64::from(self.values[var] > self.lower[var]);
     }
 
     /// The row whose variable is furthest out of bounds, and by how much; negative is below.
@@ -193,16 +204,18 @@ impl Relaxation {
     /// The column to enter. Cheaper columns that cannot mend the row alone flip to their other bound.
     fn ratio_test(&mut self, row: usize, excess: f64, objective: &mut f64) -> Option<usize> {
         let columns = self.cost.len();
-        self.candidates.clear();
-        for (column, &slope) in self.tableau[row * columns..][..columns].iter().enumerate() {
-            if slope.abs() > MIN_PIVOT {
-                let var = self.nonbasic[column];
-                let limit = if (slope > 0.0) == (excess > 0.0) { self.lower[var] } else { self.upper[var] };
-                if self.values[var] != limit {
-                    // The addend makes great slopes win among ratios near zero.
-                    self.candidates.push(((self.reduced[column].abs() + 1e-9) / slope.abs(), column));
-                }
-            }
+        // Which columns qualify is unpredictable, so this loop has no branch.
+        let mut count = 0;
+        self.candidates.resize(columns + 1, (0.0, 0));
+        let slopes = self.tableau[row * columns..][..columns].iter().zip(&self.freedom);
+        for (column, (slope, freedom)) in slopes.enumerate() {
+            self.candidates[count].1 = column;
+            count += usize::from(slope * freedom * excess.signum() < -MIN_PIVOT);
+        }
+        self.candidates.truncate(count);
+        for (ratio, column) in &mut self.candidates {
+            // The addend makes great slopes win among ratios near zero.
+            *ratio = (self.reduced[*column].abs() + 1e-9) / self.tableau[row * columns + *column].abs();
         }
         self.work += 3 * columns as u64;
         let mut left = excess.abs();
@@ -245,6 +258,7 @@ impl Relaxation {
         }
         self.tableau[row * columns..][..columns].copy_from_slice(&self.pivot_row);
         std::mem::swap(&mut self.basic[row], &mut self.nonbasic[column]);
+        self.note_freedom(column);
         self.pivots += 1;
         self.work += (columns + 4 * self.basic.len()) as u64;
     }

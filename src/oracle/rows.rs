@@ -15,6 +15,11 @@ pub(crate) trait RowOracle {
     /// Adds `guard → row`. The guard does not occur in the row.
     fn add_row(&mut self, guard: Option<Lit>, row: &Inequality);
 
+    /// The same for a row that is tight, and that making one of the `choices` tends to fill.
+    fn add_budget(&mut self, guard: Option<Lit>, row: &Inequality, _choices: &[Lit]) {
+        self.add_row(guard, row);
+    }
+
     fn add_clause(&mut self, clause: &[Lit]);
 
     /// Points out a parity constraint that the rows imply.

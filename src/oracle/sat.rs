@@ -16,6 +16,11 @@ pub(crate) trait Sat {
         encode::at_most(&mut Sink(self), guard, terms, capacity);
     }
 
+    /// The same for a row that is tight, and that making one of the `choices` tends to fill.
+    fn add_budget(&mut self, guard: Option<Lit>, terms: &[(Lit, i64)], capacity: i64, _choices: &[Lit]) {
+        self.add_at_most(guard, terms, capacity);
+    }
+
     /// Whether the clauses and `assumptions` can all hold.
     fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped>;
 

@@ -82,9 +82,9 @@ fn sat_solvers_agree_on_clauses_rows_and_cores() {
             let terms: Vec<(Lit, i64)> =
                 literals(rng, 12).into_iter().map(|lit| (lit, rng.i64(1..=4))).collect();
             let clauses: Vec<_> = (0..18).map(|_| literals(rng, 3)).collect();
-            let assumptions = literals(rng, 3);
+            let (assumptions, choices) = (literals(rng, 3), literals(rng, 20));
             let verdicts = solvers.each_mut().map(|solver| {
-                solver.add_at_most(None, &terms, 16);
+                solver.add_budget(None, &terms, 16, &choices);
                 clauses.iter().for_each(|clause| solver.add_clause(clause));
                 let satisfiable = solver.solve(&assumptions).unwrap();
                 if satisfiable {

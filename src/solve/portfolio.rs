@@ -1,19 +1,24 @@
 //! Which engines run on a game, and with what shares.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
+use super::boolean::{self, BooleanOptions};
 use super::{EngineChoice, OracleChoice, SolveOptions};
 use crate::budget::{Budget, Stopped};
 use crate::engine::expansion::{self, Expansion};
 use crate::engine::search::{self, Search};
 use crate::engine::{Decider, LOST, Lane, Optimiser, Scoreboard, Stepping};
-use crate::model::Model;
+use crate::model::{Model, Var};
 use crate::oracle::{RowBackend, SatBackend, recover_xors};
 use crate::translate::staged::{Goal, Staged};
 
 const DEFAULT_TABLE_BYTES: u64 = 256 << 20;
-/// Two tables, each with its half-sized predecessor while it grows, then take half the memory.
-const TABLES_PER_MEMORY_LIMIT: u64 = 6;
+/// Three tables, one of them with its half-sized predecessor while it grows, take under half.
+const TABLES_PER_MEMORY_LIMIT: u64 = 8;
+const ENDGAME_STAGES: usize = 2;
+/// Gaussian elimination settles a game in a few calls or not at all, so it goes first, for 2 s.
+const PARITY_HEAD_START: u64 = 2_000_000_000;
 
 fn sat_backend(oracle: OracleChoice) -> Option<SatBackend> {
     match oracle {
@@ -26,47 +31,85 @@ fn sat_backend(oracle: OracleChoice) -> Option<SatBackend> {
 
 /// The lanes for clauses or a circuit.
 pub(super) fn for_formula(formula: Arc<Model>, options: &SolveOptions) -> Vec<Lane> {
-    let has_own_engines = false;
-    let (shared, own_options) = (formula.clone(), options.clone());
-    let staged = Lane::new("staging", 100, move |_, _| {
-        let game = Staged::integer_game(&shared, &Goal::Win).expect("formulas always have a staged game");
-        Ok(if has_own_engines && !is_mostly_parity(&game) {
-            Vec::new()
-        } else {
-            for_game(Arc::new(game), &own_options, false)
-        })
-    });
-    vec![staged]
+    let options = options.clone();
+    let stage = |formula: &Model| {
+        Arc::new(Staged::integer_game(formula, &Goal::Win).expect("formulas have a staged game"))
+    };
+    vec![Lane::new("staging", 10, move |_, _| {
+        if options.engine != EngineChoice::Auto || options.oracle == OracleChoice::Highs {
+            return Ok(for_game(stage(&formula), &options, false));
+        }
+        let entrant = Entrant { game: stage(&formula), stepping: Stepping::Descent, traces: false };
+        let settings = expansion_settings(&entrant.game, options.oracle);
+        let parity = settings.gauss.then(|| entrant.expansion(settings, 5));
+        let (backend, preprocess) = (sat_backend(options.oracle), options.presolve);
+        let options = BooleanOptions {
+            backend,
+            preprocess,
+            seed: options.seed,
+            threads: options.threads,
+            ..BooleanOptions::default()
+        };
+        Ok(parity.into_iter().chain(boolean::lanes(formula, &options)).collect())
+    })]
 }
 
 /// The lanes for a staged game. With `traces`, the first to know the optimum finds the best play.
 pub(super) fn for_game(game: Arc<Staged>, options: &SolveOptions, traces: bool) -> Vec<Lane> {
     let stepping = if options.bisect { Stepping::Bisection } else { Stepping::Descent };
+    let settings = expansion_settings(&game, options.oracle);
+    let shares = match options.engine {
+        EngineChoice::Expansion => Shares { expansion: 10, ..Shares::default() },
+        EngineChoice::Search => Shares { search: 10, relaxed_search: 10, ..Shares::default() },
+        EngineChoice::Mix => Shares { search: 5, relaxed_search: 5, expansion: 10, hybrid: 0 },
+        _ => Shares::suiting(&game, settings.gauss),
+    };
     let entrant = Entrant { game, stepping, traces };
-    let backend = match options.oracle {
+    let table_bytes =
+        options.memory_limit.map_or(DEFAULT_TABLE_BYTES, |limit| limit / TABLES_PER_MEMORY_LIMIT) as usize;
+    let search = |relax, weight| entrant.clone().search(search::Settings { relax, table_bytes }, weight);
+    let mut lanes = vec![
+        entrant.clone().expansion(settings, shares.expansion),
+        entrant.clone().hybrid(settings, table_bytes, shares.hybrid),
+        search(true, shares.relaxed_search),
+        search(false, shares.search),
+    ];
+    lanes.retain(|lane| lane.weight > 0);
+    lanes.sort_by_key(|lane| Reverse(lane.weight));
+    lanes
+}
+
+fn expansion_settings(game: &Staged, oracle: OracleChoice) -> expansion::Settings {
+    let backend = match oracle {
         OracleChoice::Highs => RowBackend::Highs,
         oracle => RowBackend::Sat(sat_backend(oracle).unwrap_or(SatBackend::Native)),
     };
-    let settings =
-        expansion::Settings { gauss: is_mostly_parity(&entrant.game), ..expansion::Settings::new(backend) };
-    let table_bytes =
-        options.memory_limit.map_or(DEFAULT_TABLE_BYTES, |limit| limit / TABLES_PER_MEMORY_LIMIT) as usize;
-    let searches =
-        || [false, true].map(|relax| entrant.clone().search(search::Settings { relax, table_bytes }, 10));
-    if let Ok(only) = std::env::var("ONLY") {
-        return vec![entrant.clone().search(search::Settings { relax: only == "lp", table_bytes }, 10)];
-    }
-    match options.engine {
-        EngineChoice::Expansion => vec![entrant.expansion(settings, 10)],
-        EngineChoice::Search => searches().into(),
-        EngineChoice::Auto if settings.gauss => vec![entrant.expansion(settings, 100)],
-        _ => searches().into_iter().chain([entrant.clone().expansion(settings, 10)]).collect(),
-    }
+    let in_xors: usize = game.stages.iter().map(|stage| recover_xors(&stage.rows, &game.bounds).1).sum();
+    expansion::Settings { gauss: 4 * in_xors > 3 * game.rows().count(), ..expansion::Settings::new(backend) }
 }
 
-fn is_mostly_parity(game: &Staged) -> bool {
-    let covered: usize = game.stages.iter().map(|stage| recover_xors(&stage.rows, &game.bounds).1).sum();
-    4 * covered > 3 * game.rows().count()
+#[derive(Default)]
+struct Shares {
+    search: u64,
+    relaxed_search: u64,
+    expansion: u64,
+    hybrid: u64,
+}
+
+impl Shares {
+    /// Clause learning wins where rows only count, and the relaxation where they weigh.
+    /// Expansion wins on few stages, and search on many.
+    fn suiting(game: &Staged, has_parity: bool) -> Self {
+        let weighs = |terms: &[(Var, i64)]| terms.iter().any(|term| term.1.abs() > 1);
+        let weighing_rows = game.rows().filter(|(_, row)| weighs(&row.terms)).count();
+        let counts = has_parity || (!weighs(&game.cost) && 20 * weighing_rows <= game.rows().count());
+        match (counts, game.stages.len() <= 3) {
+            (true, true) => Self { expansion: 60, search: 2, relaxed_search: 2, hybrid: 0 },
+            (true, false) => Self { hybrid: 30, expansion: 8, search: 5, relaxed_search: 2 },
+            (false, true) => Self { relaxed_search: 30, expansion: 10, search: 5, hybrid: 0 },
+            (false, false) => Self { relaxed_search: 30, search: 15, hybrid: 3, expansion: 2 },
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -79,6 +122,7 @@ struct Entrant {
 impl Entrant {
     fn expansion(self, settings: expansion::Settings, weight: u64) -> Lane {
         Lane::new("expansion", weight, move |board, budget| {
+            budget.take_head_start(if settings.gauss { PARITY_HEAD_START } else { 0 });
             self.work(&mut Expansion::new(&self.game, settings, budget), board, budget)
         })
     }
@@ -87,6 +131,14 @@ impl Entrant {
         let name = if settings.relax { "search with relaxations" } else { "search" };
         Lane::new(name, weight, move |board, budget| {
             self.work(&mut Search::new(&self.game, settings, budget), board, budget)
+        })
+    }
+
+    fn hybrid(self, settings: expansion::Settings, table_bytes: usize, weight: u64) -> Lane {
+        Lane::new("search above expansion", weight, move |board, budget| {
+            let search = Search::new(&self.game, search::Settings { relax: false, table_bytes }, budget);
+            let endgame = Box::new(Expansion::new(&self.game, settings, budget));
+            self.work(&mut search.with_endgame(ENDGAME_STAGES, endgame), board, budget)
         })
     }
 

@@ -10,7 +10,7 @@ use crate::budget::{Budget, Stopped};
 use crate::model::{Inequality, Lit, Var};
 
 /// An inner tree is cleared between questions once it has this many copies of variables.
-const MAX_INNER_COPIES: usize = if cfg!(test) { 3 } else { 30 };
+const MAX_INNER_COPIES: usize = if cfg!(test) { 3 } else { 8 };
 /// The same for countermoves in the final stage, which cost one clause each.
 const MAX_INNER_REPLIES: usize = if cfg!(test) { 6 } else { 3000 };
 
@@ -197,23 +197,36 @@ impl Abstraction {
         let liveness = if node == Self::ROOT { Liveness::Always } else { self.encode_reply(context, node) };
         self.nodes[node].liveness = liveness;
         let index = self.stage(node);
-        let Some(stage) = context.game.stages.get(index).filter(|_| liveness != Liveness::Never) else {
+        if liveness == Liveness::Never {
             return;
-        };
-        self.nodes[node].first_column = self.rows.new_columns(&context.game.bounds[stage.vars.clone()]);
-        self.rows.bind_columns(stage.vars.clone(), self.nodes[node].first_column);
+        }
+        let (vars, rows) = context.own_view(index);
+        self.nodes[node].first_column = self.rows.new_columns(&context.bounds()[vars.clone()]);
+        self.rows.bind_columns(vars, self.nodes[node].first_column);
         let guard = self.nodes[node].guard();
-        stage.rows.iter().for_each(|row| self.rows.require(context, guard, row));
+        rows.iter().for_each(|row| self.rows.require(context, guard, row));
         if guard.is_none() {
             context.xors[index].iter().for_each(|xor| self.rows.note_xor(context, xor));
         }
         if index + 1 == context.game.stages.len() {
             self.require_cost(context, node);
+            if let Some(lifting) = &context.lifting {
+                self.rows.require_budget(
+                    context,
+                    guard,
+                    &lifting.bought_row(self.opening_len),
+                    &lifting.earned,
+                );
+            }
         }
     }
 
     fn require_cost(&mut self, context: &Context, node: usize) {
-        self.rows.require(context, self.nodes[node].guard(), &context.cost_row);
+        let implied =
+            context.lifting.iter().map(|lifting| lifting.earned_row(context.cost_row.rhs, self.opening_len));
+        for row in implied.chain([context.cost_row.clone()]) {
+            self.rows.require(context, self.nodes[node].guard(), &row);
+        }
     }
 
     /// Links `node` to its parent: either the reply is illegal, or the node is live.
@@ -267,7 +280,7 @@ impl Abstraction {
     fn bind_branch(&mut self, context: &Context, mut node: usize) {
         loop {
             let Node { stage, parent, reply, first_column, .. } = &self.nodes[node];
-            let vars = context.game.stages[*stage].vars.clone();
+            let (vars, _) = context.own_view(*stage);
             self.rows.bind_values(vars.start - reply.len(), reply);
             self.rows.bind_columns(vars, *first_column);
             if node == Self::ROOT {

@@ -10,17 +10,21 @@
 //! holds for any earlier moves and any bound, which is why trees can outlive both.
 
 mod abstraction;
+mod lifting;
 mod polish;
 mod recourse;
 mod substitution;
 
+use std::ops::Range;
+
 use abstraction::Abstraction;
+use lifting::Lifting;
 use polish::Polisher;
 use recourse::RecourseCheck;
 
 use super::{Decider, Poll, Score, Verdict};
 use crate::budget::{Budget, Stopped};
-use crate::model::{Inequality, Player};
+use crate::model::{Inequality, Interval, Player, Var};
 use crate::oracle::{RowBackend, Xor, recover_xors};
 use crate::translate::staged::Staged;
 
@@ -45,7 +49,24 @@ struct Context<'a> {
     xors: Vec<Vec<Xor>>,
     /// "The cost is within the bound": one more row of the final stage.
     cost_row: Inequality,
+    lifting: Option<Lifting>,
     budget: Budget,
+}
+
+impl Context<'_> {
+    /// Of the game's variables, and then of those that lifting adds to the final stage.
+    fn bounds(&self) -> &[Interval] {
+        self.lifting.as_ref().map_or(&self.game.bounds, |lifting| &lifting.bounds)
+    }
+
+    /// The variables and rows of a stage as its owner's oracle sees them.
+    fn own_view(&self, index: usize) -> (Range<Var>, &[Inequality]) {
+        let stage = &self.game.stages[index];
+        match self.lifting.as_ref().filter(|_| index + 1 == self.game.stages.len()) {
+            Some(lifting) => (stage.vars.start..lifting.bounds.len(), &lifting.rows),
+            None => (stage.vars.clone(), &stage.rows),
+        }
+    }
 }
 
 pub(crate) struct Expansion<'a> {
@@ -54,8 +75,6 @@ pub(crate) struct Expansion<'a> {
     abstractions: Vec<Option<Abstraction>>,
     polisher: Polisher,
     recourse: RecourseCheck<'a>,
-    /// The stage of the question in hand.
-    top: usize,
     is_opened: bool,
     refinements: u64,
     oracle_calls: u64,
@@ -67,11 +86,17 @@ impl<'a> Expansion<'a> {
         let xors = game.stages.iter().map(|stage| xors_of(&stage.rows)).collect();
         let cost_row = Inequality { terms: game.cost.clone(), rhs: 0 };
         Self {
-            context: Context { game, settings, xors, cost_row, budget: budget.clone() },
+            context: Context {
+                game,
+                settings,
+                xors,
+                cost_row,
+                lifting: Lifting::new(game),
+                budget: budget.clone(),
+            },
             abstractions: game.stages.iter().map(|_| None).collect(),
             polisher: Polisher::new(game),
             recourse: RecourseCheck::new(game),
-            top: 0,
             is_opened: false,
             refinements: 0,
             oracle_calls: 0,
@@ -82,7 +107,7 @@ impl<'a> Expansion<'a> {
     fn wins(&mut self, stage: usize, play: &mut Vec<i64>, poll: Poll) -> Result<bool, Stopped> {
         let mut abstraction =
             self.abstractions[stage].take().unwrap_or_else(|| Abstraction::new(&self.context, stage));
-        if stage > self.top {
+        if stage > 0 {
             abstraction.forget_if_crowded(&self.context);
         }
         abstraction.follow_bound(&self.context);
@@ -179,7 +204,6 @@ impl Decider for Expansion<'_> {
         let game = self.context.game;
         let range = game.cost_range();
         self.context.cost_row.rhs = bound.clamp(range.lower - 1, range.upper);
-        self.top = stage;
 
         let opens = stage == 0
             && game.stages.len() > 1
@@ -204,4 +228,9 @@ impl Decider for Expansion<'_> {
             ("oracle calls", std::mem::take(&mut self.oracle_calls)),
         ]
     }
+}
+
+#[cfg(test)]
+pub(super) fn is_lifted(game: &Staged) -> bool {
+    Lifting::new(game).is_some()
 }

@@ -73,7 +73,7 @@ impl Polisher {
 
     /// Improves the winning move of `stage` at the end of `play`.
     pub(super) fn improve(&self, context: &Context, stage: usize, play: &mut [i64]) {
-        if self.plans[stage].is_empty() || stage == 0 {
+        if self.plans[stage].is_empty() {
             return;
         }
         let game = context.game;

@@ -41,7 +41,7 @@ impl Substitution {
         let (backend, budget) = (context.settings.backend, &context.budget);
         let oracle =
             if context.settings.gauss { backend.create_with_gauss(budget) } else { backend.create(budget) };
-        let slots = vec![Slot::Unseen; context.game.bounds.len()];
+        let slots = vec![Slot::Unseen; context.bounds().len()];
         Self {
             oracle,
             slots,
@@ -95,6 +95,22 @@ impl Substitution {
         }
     }
 
+    /// Adds `guard → row` as a budget that setting one of the `choices` tends to fill.
+    pub(super) fn require_budget(
+        &mut self,
+        context: &Context,
+        guard: Option<Lit>,
+        row: &Inequality,
+        choices: &[Var],
+    ) {
+        if let Some(row) = self.residual(context, row, false) {
+            let column = |var: &Var| {
+                if let Slot::Column(column) = self.slots[*var] { Some(Lit::positive(column)) } else { None }
+            };
+            self.oracle.add_budget(guard, &row, &choices.iter().filter_map(column).collect::<Vec<_>>());
+        }
+    }
+
     pub(super) fn note_xor(&mut self, context: &Context, xor: &Xor) {
         let mut residual = Xor { vars: Vec::new(), odd: xor.odd };
         for &var in &xor.vars {
@@ -125,7 +141,7 @@ impl Substitution {
 
     fn slot(&mut self, context: &Context, var: Var) -> Slot {
         if let Slot::Unseen = self.slots[var] {
-            let column = self.new_columns(&context.game.bounds[var..=var]);
+            let column = self.new_columns(&context.bounds()[var..=var]);
             self.parameters.push((var, column));
             self.slots[var] = Slot::Column(column);
         }
@@ -141,7 +157,7 @@ impl Substitution {
             let bounds = if let Slot::Value(value) = self.slots[var] {
                 Interval::point(value)
             } else {
-                context.game.bounds[var]
+                context.bounds()[var]
             };
             least += a * bounds.cheapest(a);
             greatest += a * bounds.cheapest(-a);

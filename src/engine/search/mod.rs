@@ -42,6 +42,8 @@ pub(crate) struct Search<'a> {
     killers: Vec<i64>,
     /// By stage: the linear program, and conflicts learnt from it, of which one row each must hold.
     recourse: Vec<Option<(ExactLp<'a>, Vec<Vec<Inequality>>)>>,
+    /// Another engine, and the stage from which it takes over.
+    endgame: Option<(usize, Box<dyn Decider + 'a>)>,
     bound: Score,
     budget: Budget,
     nodes: u64,
@@ -80,10 +82,16 @@ impl<'a> Search<'a> {
                 .map(|stage| Some((ExactLp::new(stage.recourse.as_ref()?), Vec::new())))
                 .collect(),
             layout,
+            endgame: None,
             bound: 0,
             budget: budget.clone(),
             nodes: 0,
         }
+    }
+
+    /// Leaves the last `stages` to `engine`, whose learning then carries over between positions.
+    pub(crate) fn with_endgame(self, stages: usize, engine: Box<dyn Decider + 'a>) -> Self {
+        Self { endgame: Some((self.game.stages.len().saturating_sub(stages), engine)), ..self }
     }
 
     /// A score on the right side of the bound for the position at the start of `stage`.
@@ -103,6 +111,13 @@ impl<'a> Search<'a> {
     }
 
     fn play_stage(&mut self, stage: usize, poll: Poll) -> Result<Score, Stopped> {
+        if let Some((_, engine)) = self.endgame.as_mut().filter(|endgame| stage >= endgame.0) {
+            let start = self.game.stages[stage].vars.start;
+            let opening: Vec<i64> = self.position.bounds[..start].iter().map(|bounds| bounds.lower).collect();
+            let Verdict { score, choice } = engine.decide(stage, &opening, self.bound, poll)?;
+            self.killers[start..][..choice.len()].copy_from_slice(&choice);
+            return Ok(score);
+        }
         let player = self.game.stages[stage].player;
         let best = if player == Player::Exists { LOST } else { OUTRIGHT };
         let mut frame = Frame { stage, player, best, completed_moves: 0, poll };

@@ -1,6 +1,6 @@
 //! Conflict analysis: the first unique implication point, minimisation, and cores.
 
-use super::{Native, Reason, TRUE};
+use super::{Assignment, Native, Reason, TRUE};
 use crate::model::{Lit, Var};
 
 /// Minimisation gives up below this depth, which also bounds its recursion.
@@ -51,6 +51,7 @@ impl Native {
         let assignments = &self.assignments;
         match reason {
             Reason::Decision => {}
+            Reason::Lookahead => causes.extend(&self.lookahead.causes),
             Reason::Clause(clause) => {
                 let literals = self.clauses.literals(clause);
                 self.steps += 2 + literals.len() as u64;
@@ -175,6 +176,26 @@ impl Native {
         });
         self.analysis.causes.truncate(base);
         implied
+    }
+
+    /// Traces a conflict to the decisions of its level, whose negations leave `spare`, and to the
+    /// literals of earlier levels, which join `earlier`.
+    pub(super) fn trace_within_level(
+        &mut self,
+        conflict: Reason,
+        spare: &mut Vec<Lit>,
+        earlier: &mut Vec<Lit>,
+    ) {
+        self.push_causes(conflict, None);
+        while let Some(lit) = self.analysis.causes.pop() {
+            if self.analysis.marks[lit.var()] == Mark::None {
+                self.analysis.mark(lit.var(), Mark::Covered);
+                let Assignment { level, reason, .. } = self.assignments[lit.var()];
+                if level < self.level() { earlier.push(lit) } else { self.push_causes(reason, Some(lit)) }
+            }
+        }
+        spare.retain(|lit| self.analysis.marks[lit.var()] == Mark::None);
+        self.analysis.clear_marks();
     }
 
     /// Traces a conflict on the assumptions' level back to them.

@@ -5,6 +5,7 @@
 //! reason. All assumptions share decision level 1, so they do not distort clause quality.
 
 mod analyze;
+mod lookahead;
 mod order;
 mod propagate;
 mod store;
@@ -31,6 +32,8 @@ enum Reason {
     Decision,
     Clause(ClauseRef),
     Row(u32),
+    /// Only ever a conflict.
+    Lookahead,
 }
 
 #[derive(Clone, Copy)]
@@ -72,6 +75,7 @@ pub(crate) struct Native {
     occurrences: Vec<Vec<(u32, i64)>>,
     order: VariableOrder,
     analysis: analyze::Scratch,
+    lookahead: lookahead::Lookahead,
     core: Vec<Lit>,
     refuted: bool,
     conflicts: u64,
@@ -100,6 +104,7 @@ impl Native {
             occurrences: Vec::new(),
             order: VariableOrder::default(),
             analysis: analyze::Scratch::default(),
+            lookahead: lookahead::Lookahead::default(),
             core: Vec::new(),
             refuted: false,
             conflicts: 0,
@@ -149,9 +154,24 @@ impl Native {
         let values = &self.values;
         let var = self.order.pop_first(|var| values[2 * var] == UNSET).expect("open variables are queued");
         self.level_starts.push(self.trail.len());
-        self.assign(Lit::new(var, self.phases[var]), Reason::Decision);
+        self.assign(
+            Lit::new(var, self.phases[var] && self.lookahead.row_of[var].is_none()),
+            Reason::Decision,
+        );
         self.steps += 10;
         true
+    }
+
+    /// Looks at the row of the latest decision, and on a conflict goes back to that one's level.
+    fn look_ahead(&mut self) -> Option<Reason> {
+        let start = *self.level_starts.last().filter(|_| self.level() > ASSUMPTION_LEVEL)?;
+        let row = self.lookahead.row_of[self.trail[start].var()]?;
+        if !self.will_overflow(row) {
+            return None;
+        }
+        let levels = self.lookahead.causes.iter().map(|lit| self.assignments[lit.var()].level);
+        self.backtrack(levels.max().unwrap_or(0));
+        Some(Reason::Lookahead)
     }
 
     fn learn_from(&mut self, conflict: Reason) {
@@ -173,6 +193,7 @@ impl Sat for Native {
         self.occurrences.extend([Vec::new(), Vec::new()]);
         self.assignments.push(Assignment { level: 0, position: 0, reason: Reason::Decision });
         self.phases.push(false);
+        self.lookahead.row_of.push(None);
         self.analysis.add_variable();
         self.order.add_variable();
         self.steps += 20;
@@ -229,6 +250,15 @@ impl Sat for Native {
         }
     }
 
+    fn add_budget(&mut self, guard: Option<Lit>, terms: &[(Lit, i64)], capacity: i64, choices: &[Lit]) {
+        let index = self.rows.len();
+        self.add_at_most(guard, terms, capacity);
+        for &lit in choices {
+            self.lookahead.row_of[lit.var()] = (index < self.rows.len()).then_some(index as u32);
+            self.order.favour(lit.var());
+        }
+    }
+
     fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
         self.backtrack(0);
         self.core.clear();
@@ -236,7 +266,7 @@ impl Sat for Native {
         self.pay()?;
         let mut last_restart = self.conflicts;
         while !self.refuted {
-            if let Some(conflict) = self.propagate() {
+            if let Some(conflict) = self.propagate().or_else(|| self.look_ahead()) {
                 match self.level() {
                     0 => self.refuted = true,
                     ASSUMPTION_LEVEL => {

@@ -2,11 +2,14 @@
 
 use crate::model::Var;
 
-const DECAY: f64 = 0.95;
+const DECAY: f64 = 0.97;
+/// How much more a conflict counts for a favoured variable.
+const FAVOUR: f64 = 100.0;
 const ABSENT: u32 = u32::MAX;
 
 pub(super) struct VariableOrder {
     activity: Vec<f64>,
+    favoured: Vec<bool>,
     heap: Vec<u32>,
     position: Vec<u32>,
     increment: f64,
@@ -14,13 +17,20 @@ pub(super) struct VariableOrder {
 
 impl Default for VariableOrder {
     fn default() -> Self {
-        Self { activity: Vec::new(), heap: Vec::new(), position: Vec::new(), increment: 1.0 }
+        Self {
+            activity: Vec::new(),
+            favoured: Vec::new(),
+            heap: Vec::new(),
+            position: Vec::new(),
+            increment: 1.0,
+        }
     }
 }
 
 impl VariableOrder {
     pub(super) fn add_variable(&mut self) {
         self.activity.push(0.0);
+        self.favoured.push(false);
         self.position.push(ABSENT);
         self.requeue(self.activity.len() - 1);
     }
@@ -48,8 +58,12 @@ impl VariableOrder {
         None
     }
 
+    pub(super) fn favour(&mut self, var: Var) {
+        self.favoured[var] = true;
+    }
+
     pub(super) fn bump(&mut self, var: Var) {
-        self.activity[var] += self.increment;
+        self.activity[var] += self.increment * if self.favoured[var] { FAVOUR } else { 1.0 };
         if self.position[var] != ABSENT {
             self.sift_up(self.position[var] as usize);
         }

@@ -97,14 +97,21 @@ impl Native {
     }
 
     pub(super) fn backtrack(&mut self, level: u32) {
+        self.unwind::<true>(level);
+    }
+
+    /// Levels that were not `SEARCHED` took nothing off the order, and their values mean nothing.
+    pub(super) fn unwind<const SEARCHED: bool>(&mut self, level: u32) {
         let Some(&start) = self.level_starts.get(level as usize) else {
             return;
         };
         for (position, &lit) in self.trail.iter().enumerate().skip(start) {
             self.values[lit.index()] = UNSET;
             self.values[(!lit).index()] = UNSET;
-            self.phases[lit.var()] = lit.is_positive();
-            self.order.requeue(lit.var());
+            if SEARCHED {
+                self.phases[lit.var()] = lit.is_positive();
+                self.order.requeue(lit.var());
+            }
             if position < self.propagated {
                 for &(row, weight) in &self.occurrences[lit.index()] {
                     self.loads[row as usize].slack += weight;

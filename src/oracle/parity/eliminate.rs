@@ -1,6 +1,6 @@
 //! Sparse Gaussian elimination over GF(2).
 //!
-//! The shortest equation is always the next pivot, on its rarest variable. Chains then merge in
+//! The shortest equation is always the next pivot, on the variable that is least work to eliminate. Chains then merge in
 //! a balanced way, whatever their numbering, and fill-in stays small.
 
 use std::cmp::Reverse;
@@ -33,7 +33,9 @@ pub(super) fn solve(
         }
         done[index] = true;
         let pivot = std::mem::take(&mut system[index]);
-        let Some(var) = pivot.vars.iter().copied().min_by_key(|&var| columns[var].len()) else {
+        let work =
+            |&var: &Var| columns[var].iter().map(|&other| length + system[other].vars.len()).sum::<usize>();
+        let Some(var) = pivot.vars.iter().copied().min_by_key(work) else {
             if pivot.odd {
                 return Ok(None);
             }
