@@ -33,7 +33,10 @@ fn hard_program() -> String {
         rows += &format!("{terms}+ s{row} = 2000\n");
         slacks += &format!("s{row} ");
     }
-    format!("MINIMIZE\n{objective}\nSUBJECT TO\n{rows}GENERALS\n{slacks}\nBINARIES\n{}\nEND\n", names.join(" "))
+    format!(
+        "MINIMIZE\n{objective}\nSUBJECT TO\n{rows}GENERALS\n{slacks}\nBINARIES\n{}\nEND\n",
+        names.join(" ")
+    )
 }
 
 #[test]
@@ -59,7 +62,11 @@ fn every_engine_gives_each_fixture_its_listed_answer() {
         for flags in configurations {
             let answer = answer(&[&[path.as_str()], flags].concat(), "");
             match expected.parse::<qipkit::Number>() {
-                Ok(value) => assert_eq!([&answer["status"], &answer["objective"]], [&json!("optimal"), &json!(value.to_string())], "{path} {flags:?}"),
+                Ok(value) => assert_eq!(
+                    [&answer["status"], &answer["objective"]],
+                    [&json!("optimal"), &json!(value.to_string())],
+                    "{path} {flags:?}"
+                ),
                 Err(_) => assert_eq!(answer["status"], expected, "{path} {flags:?}"),
             }
         }
@@ -81,7 +88,10 @@ fn an_optimum_comes_with_its_first_move_and_worst_case_play() {
     assert_eq!(text(&output.stdout), "s OPTIMAL\no 4\nv x 2\nc play exists x=2\nc play forall y=2\n");
 
     let answer = answer(&["fixtures/qlp/continuous-recourse.qlp"], "");
-    assert_eq!((&answer["objective"], &answer["bound"], &answer["gap"]), (&json!("1.5"), &json!("1.5"), &json!(0.0)));
+    assert_eq!(
+        (&answer["objective"], &answer["bound"], &answer["gap"]),
+        (&json!("1.5"), &json!("1.5"), &json!(0.0))
+    );
     let play = json!([{"player": "exists", "move": {"x": 0}}, {"player": "forall", "move": {"y": 1}}, {"player": "exists", "move": {"z": "1.5"}}]);
     assert_eq!(answer["principal_variation"], play);
 }
@@ -109,14 +119,21 @@ fn the_solution_file_keeps_names_as_text() {
     let output = run(&[input.to_str().unwrap(), "--solution", solution.to_str().unwrap()], "");
     assert_eq!(output.status.code(), Some(10), "{}", text(&output.stderr));
     let xml = std::fs::read_to_string(solution).unwrap();
-    for part in ["a&lt;b&gt;&quot;.qlp\"", "ObjectiveValue=\"7.5\"", "SolutionStatus=\"OPTIMAL\"", r#"<variable name="R&amp;D" index="0" value="3" block="1"/>"#] {
+    for part in [
+        "a&lt;b&gt;&quot;.qlp\"",
+        "ObjectiveValue=\"7.5\"",
+        "SolutionStatus=\"OPTIMAL\"",
+        r#"<variable name="R&amp;D" index="0" value="3" block="1"/>"#,
+    ] {
         assert!(xml.contains(part), "{part} in {xml}");
     }
 }
 
 #[test]
 fn limits_end_in_unknown() {
-    for flags in [&["--engine", "auto"][..], &["--engine", "expansion", "--oracle", "highs"], &["--engine", "brute"]] {
+    for flags in
+        [&["--engine", "auto"][..], &["--engine", "expansion", "--oracle", "highs"], &["--engine", "brute"]]
+    {
         let answer = answer(&[flags, &["--time-limit", "0.2"]].concat(), &hard_program());
         assert_eq!((&answer["status"], &answer["stopped_by"]), (&json!("unknown"), &json!("time")));
     }
@@ -132,20 +149,34 @@ fn signals_end_in_unknown_with_the_best_move_so_far() {
     std::fs::write(&path, hard_program()).unwrap();
     for signal in ["INT", "TERM"] {
         let mut command = std::process::Command::new(QIPSOLVE);
-        let mut child = command.arg(&path).args(["-v", "--json"]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = command
+            .arg(&path)
+            .args(["-v", "--json"])
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         let mut log = BufReader::new(child.stderr.take().unwrap()).lines();
         assert!(log.any(|line| line.unwrap().contains("best")));
-        Command::new("sh").args(["-c", r#"kill -s "$0" "$1""#, signal, &child.id().to_string()]).assert().success();
+        Command::new("sh")
+            .args(["-c", r#"kill -s "$0" "$1""#, signal, &child.id().to_string()])
+            .assert()
+            .success();
         let output = child.wait_with_output().unwrap();
         let answer: Value = serde_json::from_slice(&output.stdout).unwrap();
         assert_eq!((output.status.code(), &answer["stopped_by"]), (Some(0), &json!("signal")));
-        assert!(answer["objective"].is_string() && answer["gap"].is_number() && answer["first_move"]["x0"].is_number());
+        assert!(
+            answer["objective"].is_string()
+                && answer["gap"].is_number()
+                && answer["first_move"]["x0"].is_number()
+        );
     }
 }
 
 #[test]
 fn one_thread_repeats_exactly() {
-    let model = Command::new(env!("CARGO_BIN_EXE_qipgen")).args(["critical-node", "--nodes", "25"]).output().unwrap();
+    let model =
+        Command::new(env!("CARGO_BIN_EXE_qipgen")).args(["critical-node", "--nodes", "25"]).output().unwrap();
     let solve = || run(&["--threads", "1", "--engine", "mix"], text(&model.stdout)).stdout;
     let first = solve();
     assert!(text(&first).starts_with("s OPTIMAL"));

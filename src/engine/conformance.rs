@@ -3,10 +3,10 @@
 use super::expansion::{Expansion, Settings};
 use super::search::Search;
 use super::*;
-use crate::model::{Clauses, Inequality, Lit, Player};
+use crate::model::{Clauses, Inequality, Lit, ModelBuilder, Player, Relation, Sense, Variable};
 use crate::oracle::{RowBackend, SatBackend};
-use crate::translate::staged::Staged;
 use crate::translate::staged::tests::{minimax, small_games};
+use crate::translate::staged::{Goal, Staged};
 
 fn conforms(
     games: impl Iterator<Item = (u64, Staged)>,
@@ -73,7 +73,7 @@ fn expansion_with_highs() {
 fn search_with_and_without_the_relaxation() {
     for relax in [false, true] {
         // The table is tiny, so that entries get replaced.
-        conforms(small_games(4000), |game, budget| {
+        conforms(small_games(4000).chain(budgeted_games()), |game, budget| {
             Box::new(Search::new(game, search::Settings { relax, table_bytes: 512 }, budget))
         });
     }
@@ -88,6 +88,10 @@ fn search_above_expansion() {
             Box::new(search.with_endgame(stages, Box::new(endgame)))
         });
     }
+}
+
+fn budgeted_games() -> impl Iterator<Item = (u64, Staged)> {
+    (0..600).map(|seed| (seed, budgeted_game(seed)))
 }
 
 /// Gains that depend on one another and that budgeted variables can buy, with some noise.
@@ -118,15 +122,95 @@ fn budgeted_game(seed: u64) -> Staged {
         let terms = (first..first + SITES).map(|var| (var, 1)).collect();
         game.stages[stage].rows.push(Inequality { terms, rhs: rng.i64(1..=2) });
     }
+    if rng.bool() {
+        // Decision-dependent: what ∃ has secured cannot be attacked.
+        let shields =
+            (0..SITES).map(|site| Inequality { terms: vec![(early(site), 1), (attack(site), 1)], rhs: 1 });
+        game.stages[1].rows.extend(shields);
+    }
     game.cost = (0..SITES).map(|site| (gain(site), -rng.i64(1..=3))).collect();
     game
 }
 
 #[test]
 fn expansion_with_budgets_lifted_out_of_the_cost() {
-    let games = || (0..600).map(|seed| (seed, budgeted_game(seed)));
-    assert!(games().filter(|(_, game)| expansion::is_lifted(game)).count() > 400);
-    conforms(games(), |game, budget| {
+    assert!(budgeted_games().filter(|(_, game)| expansion::is_lifted(game)).count() > 400);
+    conforms(budgeted_games(), |game, budget| {
         Box::new(Expansion::new(game, Settings::new(RowBackend::Sat(SatBackend::Native)), budget))
     });
+}
+
+/// Games beyond brute force reach states that small ones do not: deep backtracking, full tables,
+/// many refinements. `QIPKIT_GAMES` sets how many there are.
+#[test]
+fn the_engines_agree_on_larger_games() {
+    let count = std::env::var("QIPKIT_GAMES").map_or(300, |count| count.parse().unwrap());
+    let native = Settings::new(RowBackend::Sat(SatBackend::Native));
+    for seed in 0..count {
+        let game = larger_game(seed);
+        let mut presolved = game.clone();
+        let budget = &Budget::unlimited();
+        crate::simplify::linear::presolve(&mut presolved, budget).unwrap();
+        let search = |game, relax| Search::new(game, search::Settings { relax, table_bytes: 4096 }, budget);
+        let engines: [(&Staged, Box<dyn Decider>); 5] = [
+            (&game, Box::new(search(&game, false))),
+            (&game, Box::new(search(&game, true))),
+            (&game, Box::new(Expansion::new(&game, native, budget))),
+            (&presolved, Box::new(search(&presolved, true))),
+            (
+                &presolved,
+                Box::new(
+                    search(&presolved, false)
+                        .with_endgame(2, Box::new(Expansion::new(&presolved, native, budget))),
+                ),
+            ),
+        ];
+        let scores = engines.map(|(game, mut engine)| {
+            let board = Scoreboard::new(game.stages[0].player, OUTRIGHT);
+            let stepping = if seed % 2 == 0 { Stepping::Bisection } else { Stepping::Descent };
+            Optimiser { game, board: &board, budget, stepping }.settle(&mut *engine).unwrap();
+            (board.lower(), board.upper())
+        });
+        assert_eq!(scores, [(scores[0].0, scores[0].0); 5], "seed {seed}");
+    }
+}
+
+/// Up to five blocks of up to five variables, with loose rows, so that most games have an optimum.
+fn larger_game(seed: u64) -> Staged {
+    let rng = &mut fastrand::Rng::with_seed(seed);
+    let mut builder = ModelBuilder::new();
+    let (mut all, mut of_for_all, mut player) =
+        (Vec::new(), Vec::new(), if rng.u8(..4) == 0 { Player::ForAll } else { Player::Exists });
+    for _ in 0..rng.usize(2..=5) {
+        let earlier = all.clone();
+        for _ in 0..rng.usize(2..=5) {
+            let var = builder.integer(
+                &format!("x{}", all.len()),
+                player,
+                0..=if rng.u8(..6) == 0 { rng.i64(2..=5) } else { 1 },
+            );
+            all.push(var);
+            of_for_all.extend((player == Player::ForAll).then_some(var));
+            if let Some(&other) = rng.choice(&earlier).filter(|_| player == Player::ForAll && seed % 3 == 0) {
+                builder.uncertainty([(1, var), (1, other)], Relation::AtMost, 1);
+            }
+        }
+        player = player.opponent();
+    }
+    let terms = |rng: &mut fastrand::Rng, vars: &[Variable], count| -> Vec<_> {
+        rng.choose_multiple(vars.to_vec(), count).into_iter().map(|var| (rng.i64(-4..=5), var)).collect()
+    };
+    for _ in 0..rng.usize(2..=8) {
+        builder.row(terms(rng, &all, 6), Relation::AtMost, rng.i64(3..=10));
+    }
+    for _ in 0..rng.usize(0..=2) {
+        let relation = if rng.u8(..6) == 0 { Relation::Equal } else { Relation::AtMost };
+        builder.uncertainty(
+            terms(rng, if seed % 5 == 0 { &all } else { &of_for_all }, 5),
+            relation,
+            rng.i64(0..=4),
+        );
+    }
+    builder.objective(Sense::Minimize, terms(rng, &all, 20), 0);
+    Staged::integer_game(&builder.build().unwrap(), &Goal::Optimise).unwrap()
 }

@@ -30,6 +30,9 @@ pub(super) struct Bounder {
     scenario: Vec<Interval>,
     /// Whether the scenario is worked out for this position, and whether it gives a valid bound.
     is_valid: Option<bool>,
+    /// The length of the trail when it was chosen. Wider intervals may let ∃ make it illegal.
+    depends_on: usize,
+    is_decision_dependent: bool,
     /// The intervals that the relaxation was last solved for, and its bound.
     solved: Option<(Vec<Interval>, f64)>,
 }
@@ -40,7 +43,24 @@ impl Bounder {
             game.stages.iter().filter(|stage| stage.player == Player::Exists).flat_map(|stage| &stage.rows);
         let relaxation = Relaxation::new(rows, &game.cost, &game.bounds, MAX_TABLEAU)
             .filter(|_| !game.bounds.is_empty())?;
-        Some(Self { relaxation, scenario: game.bounds.clone(), is_valid: None, solved: None })
+        let owner = |stage: usize| game.stages[stage].player;
+        let mut uncertain =
+            game.rows().filter(|entry| owner(entry.0) == Player::ForAll).flat_map(|entry| &entry.1.terms);
+        let is_decision_dependent = uncertain.any(|term| owner(game.stage_of(term.0)) == Player::Exists);
+        Some(Self {
+            relaxation,
+            scenario: game.bounds.clone(),
+            is_valid: None,
+            depends_on: 0,
+            is_decision_dependent,
+            solved: None,
+        })
+    }
+
+    pub(super) fn note_backtrack(&mut self, mark: usize) {
+        if mark < self.depends_on && self.is_decision_dependent {
+            self.forget_scenario();
+        }
     }
 
     pub(super) fn forget_scenario(&mut self) {
@@ -100,7 +120,7 @@ impl Search<'_> {
         let is_legal = margins.all(|(margin, &owner)| owner == Player::Exists || margin.excess <= 0);
         bounder.scenario.clone_from(if is_legal { &self.position.bounds } else { &self.game.bounds });
         self.position.undo(layout, mark);
-        bounder.solved = None;
+        (bounder.solved, bounder.depends_on) = (None, mark);
         is_legal || !self.game.can_strand
     }
 

@@ -187,6 +187,7 @@ impl<'a> Search<'a> {
             self.position.narrow(&self.layout, var, part);
             let wins = self.explore(frame, cursor);
             self.position.undo(&self.layout, mark);
+            self.bounder.iter_mut().for_each(|bounder| bounder.note_backtrack(mark));
             if wins? {
                 return Ok(true);
             }
