@@ -15,26 +15,39 @@ use super::Sat;
 use crate::budget::{Budget, Stopped};
 use crate::model::Lit;
 
-const FIRST_WORK_PER_POLL: u64 = 5_000;
+const FIRST_WORK_PER_POLL: u64 = 10_000;
+/// Inprocessing polls far more often than search, so a rate from search alone would overcharge.
+const MOST_WORK_PER_POLL: u64 = 25_000;
 const FIRST_SLICE: i32 = 500;
 const WORK_PER_EVENT: [(Statistic, u64); 3] =
-    [(Statistic::Ticks, 20), (Statistic::Propagations, 60), (Statistic::Conflicts, 8_000)];
+    [(Statistic::Ticks, 35), (Statistic::Propagations, 60), (Statistic::Conflicts, 8_000)];
 
 /// What the terminator shares with its solver.
 struct Meter {
+    budget: Budget,
     polls: Cell<u64>,
     work_per_poll: Cell<u64>,
+    /// All work of searching so far, as well as it is known.
+    estimate: Cell<u64>,
+    /// The highest estimate yet. What was paid too early is not paid again.
+    paid: Cell<u64>,
+}
+
+impl Meter {
+    fn revise(&self, estimate: u64) -> Result<(), Stopped> {
+        self.estimate.set(estimate);
+        let due = estimate.saturating_sub(self.paid.get());
+        self.paid.set(self.paid.get() + due);
+        self.budget.spend(due)
+    }
 }
 
 pub(super) struct Cadical {
     solver: CaDiCaL<'static, 'static>,
     variables: usize,
     buffer: Vec<rustsat::types::Lit>,
-    budget: Budget,
     unpaid: u64,
     meter: Rc<Meter>,
-    /// The work that the counters showed after the last slice.
-    counted: u64,
 }
 
 impl Cadical {
@@ -45,35 +58,31 @@ impl Cadical {
         for (option, value) in [("factor", 0), ("profile", 0), ("lucky", 0)] {
             solver.set_option(option, value).expect("the option exists");
         }
-        let meter = Rc::new(Meter { polls: 0.into(), work_per_poll: FIRST_WORK_PER_POLL.into() });
-        let (polled, shared) = (budget.clone(), meter.clone());
+        let meter = Rc::new(Meter {
+            budget: budget.clone(),
+            polls: 0.into(),
+            work_per_poll: FIRST_WORK_PER_POLL.into(),
+            estimate: 0.into(),
+            paid: 0.into(),
+        });
+        let shared = meter.clone();
         solver.attach_terminator(move || {
             shared.polls.set(shared.polls.get() + 1);
-            match polled.spend(shared.work_per_poll.get()) {
+            match shared.revise(shared.estimate.get() + shared.work_per_poll.get()) {
                 Ok(()) => ControlSignal::Continue,
                 Err(Stopped) => ControlSignal::Terminate,
             }
         });
-        Self {
-            solver,
-            variables: 0,
-            buffer: Vec::new(),
-            budget: budget.clone(),
-            unpaid: 200_000,
-            meter,
-            counted: 0,
-        }
+        Self { solver, variables: 0, buffer: Vec::new(), unpaid: 200_000, meter }
     }
 
     fn run_slice(&mut self, conflicts: i32) -> Result<SolverResult, Stopped> {
         self.solver.set_limit(Limit::Conflicts(conflicts)).expect("the limit exists");
-        let spent_before = self.budget.spent();
         let result = self.solver.solve_assumps(&self.buffer).expect("CaDiCaL is out of memory");
-        let counted =
+        let counted: u64 =
             WORK_PER_EVENT.iter().map(|&(event, work)| self.solver.get_statistic(event) * work).sum();
-        let work = counted - std::mem::replace(&mut self.counted, counted);
-        self.meter.work_per_poll.set((counted + 100 * FIRST_WORK_PER_POLL) / (self.meter.polls.get() + 100));
-        self.budget.spend(work.saturating_sub(self.budget.spent() - spent_before))?;
+        self.meter.work_per_poll.set(MOST_WORK_PER_POLL.min(counted / (self.meter.polls.get() + 1)));
+        self.meter.revise(counted)?;
         Ok(result)
     }
 
@@ -100,7 +109,7 @@ impl Sat for Cadical {
     }
 
     fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
-        self.budget.spend(std::mem::take(&mut self.unpaid) + 10_000 + 60 * self.variables as u64)?;
+        self.meter.budget.spend(std::mem::take(&mut self.unpaid) + 10_000 + 60 * self.variables as u64)?;
         self.stage(assumptions);
         let mut conflicts = FIRST_SLICE;
         loop {

@@ -4,6 +4,8 @@
 //! Invariant: the solver's literal for an encoded graph literal implies that literal. A node that
 //! has a variable is always read through it, so assumptions on it bind all later gates.
 
+use fastrand::Rng;
+
 use super::graph::{Graph, TRUE};
 use crate::budget::{Budget, Stopped};
 use crate::model::{Lit, Var};
@@ -25,11 +27,24 @@ pub(super) struct Encoder {
     nodes: Vec<Node>,
     pending: Vec<Lit>,
     clause: Vec<Lit>,
+    /// Picks the value that the solver tries first for each new variable.
+    phases: Option<Rng>,
 }
 
 impl Encoder {
     pub(super) fn new(backend: SatBackend, budget: &Budget) -> Self {
-        Self { sat: backend.create(budget), nodes: Vec::new(), pending: Vec::new(), clause: Vec::new() }
+        Self {
+            sat: backend.create(budget),
+            nodes: Vec::new(),
+            pending: Vec::new(),
+            clause: Vec::new(),
+            phases: None,
+        }
+    }
+
+    /// Starts the search from random values, unless `seed` is 0.
+    pub(super) fn with_seed(self, seed: u64) -> Self {
+        Self { phases: (seed != 0).then(|| Rng::with_seed(seed)), ..self }
     }
 
     /// Makes `root` hold from now on.
@@ -89,7 +104,14 @@ impl Encoder {
         if !std::mem::replace(&mut node.encoded[lit.index() & 1], true) {
             self.pending.push(lit);
         }
-        node.variable.get_or_insert_with(|| self.sat.new_var()).negated_if(!lit.is_positive())
+        let fresh = || {
+            let variable = self.sat.new_var();
+            if let Some(rng) = &mut self.phases {
+                self.sat.prefer(variable.negated_if(rng.bool()));
+            }
+            variable
+        };
+        node.variable.get_or_insert_with(fresh).negated_if(!lit.is_positive())
     }
 
     fn emit(&mut self, guard: Option<Lit>, lits: impl IntoIterator<Item = Lit>) {

@@ -79,26 +79,20 @@ fn assert_conforms(rounds: usize, solve: impl Fn(&Game, &Budget) -> Result<Outco
 
 #[test]
 fn expansion_conforms() {
-    for batch in [2, 64] {
-        let settings = expansion::Settings { outer: SatBackend::Varisat, inner: SatBackend::Varisat, batch };
+    for (outer, batch, seed) in [(SatBackend::Native, 2, 1), (SatBackend::Varisat, 64, 0)] {
+        let settings = expansion::Settings { outer, inner: SatBackend::Native, batch, seed };
         assert_conforms(1500, |game, budget| expansion::solve(game, settings, budget));
     }
 }
 
 #[test]
 fn abstraction_conforms() {
-    for expand in [false, true] {
-        let settings = abstraction::Settings { backend: SatBackend::Varisat, expand };
-        assert_conforms(1500, |game, budget| abstraction::solve(game, settings, budget));
-    }
+    assert_conforms(3000, |game, budget| abstraction::solve(game, SatBackend::Native, budget));
 }
 
 #[test]
 fn qcdcl_conforms() {
-    for full in [false, true] {
-        let settings = qcdcl::Settings { full, stratify: full };
-        assert_conforms(1500, |game, budget| qcdcl::solve(game, settings, budget));
-    }
+    assert_conforms(3000, qcdcl::solve);
 }
 
 #[test]

@@ -10,7 +10,7 @@ use crate::model::{Clauses, Lit, Player, Prefix, Var};
 
 pub(super) type ClauseId = u32;
 
-const WORK_PER_STEP: u64 = 5;
+const WORK_PER_STEP: u64 = 7;
 
 #[derive(Clone, Copy)]
 pub(super) struct Header {

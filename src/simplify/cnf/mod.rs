@@ -85,14 +85,16 @@ impl Preprocessor {
     /// Applies every technique that adds no variables, until they gain little.
     pub(crate) fn simplify(&mut self, budget: &Budget) -> Result<(), Stopped> {
         let end = self.0.work + 12 * self.allowance();
+        let (mut probing, mut covering) = (true, true);
         for growth in GROWTHS {
             self.0.changes.iter_mut().for_each(|changes| changes.for_elimination = true);
             self.rounds(growth, end, budget)?;
-            let limit = end.min(self.0.work + self.allowance());
-            self.0.probe(limit, budget)?;
-            self.0.substitute_equivalents();
-            let limit = end.min(self.0.work + self.allowance());
-            self.0.remove_covered(limit, budget)?;
+            // These two take most of the time, so each runs again only if it paid.
+            probing = probing
+                && self.pays(end, |formula, limit| {
+                    formula.probe(limit, budget).map(|()| formula.substitute_equivalents())
+                })?;
+            covering = covering && self.pays(end, |formula, limit| formula.remove_covered(limit, budget))?;
         }
         self.rounds(GROWTHS[GROWTHS.len() - 1], end + self.allowance(), budget)
     }
@@ -119,6 +121,17 @@ impl Preprocessor {
         }
         self.0.compact();
         Ok(count)
+    }
+
+    /// Runs one pass of a technique, and returns whether the formula shrank by a percent.
+    fn pays(
+        &mut self,
+        end: u64,
+        technique: impl FnOnce(&mut Formula, u64) -> Result<(), Stopped>,
+    ) -> Result<bool, Stopped> {
+        let (size, limit) = (self.size(), end.min(self.0.work + self.allowance()));
+        technique(&mut self.0, limit)?;
+        Ok(self.size() < size - size / 100)
     }
 
     fn allowance(&self) -> u64 {

@@ -35,11 +35,10 @@ impl Form {
     pub(super) fn of_simplified(
         model: &Model,
         Simplified { prefix, clauses, way_back }: Simplified,
-        recover_gates: bool,
         budget: &Budget,
     ) -> Result<Self, Stopped> {
         let mut steps: Vec<Step> = vec![Box::new(move |opening| way_back.restore(opening))];
-        let game = game_of(&prefix, &clauses, recover_gates, &mut steps, budget)?;
+        let game = game_of(&prefix, &clauses, true, &mut steps, budget)?;
         Self::new(model, game, steps, budget)
     }
 

@@ -3,8 +3,6 @@
 //! No one form of a formula suits every engine, so lanes first prepare three forms and then hand
 //! each to the engines that do best on it: the circuit, the preprocessed clauses, and those after
 //! universal expansion.
-//!
-//! Invariant: some lane of every method never gives up before memory runs short.
 
 mod form;
 #[cfg(test)]
@@ -17,14 +15,16 @@ use crate::budget::{Budget, Stopped};
 use crate::engine::Lane;
 use crate::engine::boolean::{abstraction, diagrams, expansion, qcdcl};
 use crate::model::{Matrix, Model};
-use crate::oracle::SatBackend;
+use crate::oracle::SatBackend::{self, Cadical, Native};
 use crate::simplify::cnf::Preprocessor;
 use crate::translate::tseitin::{Definitions, tseitin};
 
 /// Prefixes with at least this many blocks count as deep.
 const DEEP: usize = 4;
-/// Countermoves from which expansion learns one strategy.
-const BATCH: usize = 64;
+/// Diagram search plays out games of at most this many variables.
+const MOST_SEARCHED: usize = 800;
+/// From this many threads on, further engines cost the others little.
+const MANY_THREADS: usize = 6;
 /// Universal expansion may double the formula and add this many literals, within this work.
 const EXPANSION_SLACK: usize = 30_000;
 const EXPANSION_WORK: u64 = 400_000_000;
@@ -83,8 +83,9 @@ struct Plan {
 /// An engine with its settings.
 #[derive(Clone, Copy)]
 enum Entrant {
-    Expansion,
-    Abstraction { expand: bool },
+    /// With the SAT solver for its outermost calls, and the countermoves for one learnt strategy.
+    Expansion(SatBackend, usize),
+    Abstraction,
     Qcdcl,
     Elimination,
     Search,
@@ -103,17 +104,20 @@ impl Plan {
 
     fn on_circuit(&self, budget: &Budget) -> Result<Vec<Lane>, Stopped> {
         let form = Form::of(&self.model, self.options.preprocess, budget)?;
-        let deep = form.game.prefix().blocks().len() >= DEEP;
-        Ok(self.enter(
-            form,
-            &[
-                ("circuit expansion", Entrant::Expansion, if deep { 25 } else { 40 }),
-                ("circuit abstraction", Entrant::Abstraction { expand: false }, if deep { 4 } else { 0 }),
-                ("circuit QCDCL", Entrant::Qcdcl, 0),
-                ("diagram elimination", Entrant::Elimination, 6),
-                ("diagram search", Entrant::Search, if deep { 20 } else { 0 }),
-            ],
-        ))
+        let prefix = form.game.prefix();
+        let (deep, narrow) = (prefix.blocks().len() >= DEEP, prefix.variable_count() <= MOST_SEARCHED);
+        // These mostly do better on the preprocessed form.
+        let spare = if self.options.threads >= MANY_THREADS || !self.options.preprocess { 8 } else { 0 };
+        // The time of expansion varies widely with the solutions that it meets, so two lanes beat one.
+        let entrants = [
+            ("circuit expansion", Entrant::Expansion(Native, 32), if deep { 10 } else { 22 }),
+            ("second circuit expansion", Entrant::Expansion(Cadical, 64), if deep { 22 } else { 28 }),
+            ("circuit abstraction", Entrant::Abstraction, spare),
+            ("circuit QCDCL", Entrant::Qcdcl, spare),
+            ("circuit diagram elimination", Entrant::Elimination, if deep { 3 } else { 6 }),
+            ("diagram search", Entrant::Search, if deep && narrow { 30 } else { 0 }),
+        ];
+        Ok(self.enter(form, &entrants))
     }
 
     fn on_clauses(&self, budget: &Budget) -> Result<Vec<Lane>, Stopped> {
@@ -129,19 +133,16 @@ impl Plan {
         let mut preprocessor = Preprocessor::new(model.prefix(), clauses, budget)?;
         preprocessor.simplify(budget)?;
 
-        let plain = Form::of_simplified(&self.model, preprocessor.result(), false, budget)?;
-        let deep = plain.game.prefix().blocks().len() >= DEEP;
-        let mut lanes = self.enter(
-            plain,
-            &[
-                ("abstraction", Entrant::Abstraction { expand: false }, if deep { 12 } else { 5 }),
-                ("QCDCL", Entrant::Qcdcl, if deep { 8 } else { 3 }),
-            ],
-        );
-        let recovered = Form::of_simplified(&self.model, preprocessor.result(), true, budget)?;
-        lanes.extend(self.enter(recovered, &[("preprocessed diagram elimination", Entrant::Elimination, 6)]));
+        let form = Form::of_simplified(&self.model, preprocessor.result(), budget)?;
+        let deep = form.game.prefix().blocks().len() >= DEEP;
+        let entrants = [
+            ("abstraction", Entrant::Abstraction, if deep { 18 } else { 6 }),
+            ("QCDCL", Entrant::Qcdcl, if deep { 12 } else { 3 }),
+            ("diagram elimination", Entrant::Elimination, if deep { 3 } else { 5 }),
+        ];
+        let mut lanes = self.enter(form, &entrants);
         lanes.push(
-            self.stage("universal expansion", 20, |plan, budget| plan.on_expanded(preprocessor, budget)),
+            self.stage("universal expansion", 25, |plan, budget| plan.on_expanded(preprocessor, budget)),
         );
         Ok(lanes)
     }
@@ -150,53 +151,38 @@ impl Plan {
         if preprocessor.expand(2 * preprocessor.size() + EXPANSION_SLACK, EXPANSION_WORK, budget)? > 0 {
             preprocessor.simplify(budget)?;
         }
-        let recovered = Form::of_simplified(&self.model, preprocessor.result(), true, budget)?;
-        let blocks = recovered.game.prefix().blocks().len();
-        let mut lanes =
-            self.enter(recovered, &[("expansion", Entrant::Expansion, if blocks <= 1 { 50 } else { 16 })]);
-        if blocks > 2 {
-            let plain = Form::of_simplified(&self.model, preprocessor.result(), false, budget)?;
-            let weight = if blocks >= DEEP { 14 } else { 6 };
-            lanes.extend(
-                self.enter(
-                    plain,
-                    &[("expanding abstraction", Entrant::Abstraction { expand: true }, weight)],
-                ),
-            );
-        }
-        Ok(lanes)
+        let form = Form::of_simplified(&self.model, preprocessor.result(), budget)?;
+        let blocks = form.game.prefix().blocks().len();
+        let entrants = [
+            ("expansion", Entrant::Expansion(Cadical, 64), if blocks <= 1 { 80 } else { 18 }),
+            ("expanded abstraction", Entrant::Abstraction, if blocks >= DEEP { 8 } else { 0 }),
+        ];
+        Ok(self.enter(form, &entrants))
     }
 
     /// The lanes of the chosen method. An entrant without weight runs only if it was asked for.
     fn enter(&self, form: Form, entrants: &[(&'static str, Entrant, u64)]) -> Vec<Lane> {
-        let (form, BooleanOptions { method, backend, .. }) = (Arc::new(form), self.options);
-        let (for_hard_calls, for_many_calls) =
-            (backend.unwrap_or(SatBackend::Cadical), backend.unwrap_or(SatBackend::Native));
+        let (form, BooleanOptions { method, backend, seed, .. }) = (Arc::new(form), self.options);
+        let oracle = move |usual| backend.unwrap_or(usual);
         let steps = if method == Method::Auto { DIAGRAM_STEPS } else { FORCED_DIAGRAM_STEPS };
         let chosen = |&&(_, entrant, weight): &&(_, Entrant, u64)| match entrant {
             _ if method == Method::Auto => weight > 0,
-            Entrant::Expansion => method == Method::Expansion,
-            Entrant::Abstraction { .. } => method == Method::Abstraction,
+            Entrant::Expansion(..) => method == Method::Expansion,
+            Entrant::Abstraction => method == Method::Abstraction,
             Entrant::Qcdcl => method == Method::Qcdcl,
             Entrant::Elimination | Entrant::Search => method == Method::Diagrams,
         };
         let lane = |&(name, entrant, weight): &(_, Entrant, u64)| {
             let weight = if weight == 0 { 10 } else { weight };
             form.lane(name, weight, move |game, budget| match entrant {
-                Entrant::Expansion => {
+                Entrant::Expansion(outer, batch) => {
                     let settings =
-                        expansion::Settings { outer: for_hard_calls, inner: for_many_calls, batch: BATCH };
+                        expansion::Settings { outer: oracle(outer), inner: oracle(Native), batch, seed };
                     expansion::solve(game, settings, budget)
                 }
-                Entrant::Abstraction { expand } => abstraction::solve(
-                    game,
-                    abstraction::Settings { backend: for_many_calls, expand },
-                    budget,
-                ),
-                Entrant::Qcdcl => {
-                    qcdcl::solve(game, qcdcl::Settings { full: false, stratify: false }, budget)
-                }
-                Entrant::Elimination => diagrams::eliminate(game, steps, for_hard_calls, budget),
+                Entrant::Abstraction => abstraction::solve(game, oracle(Native), budget),
+                Entrant::Qcdcl => qcdcl::solve(game, budget),
+                Entrant::Elimination => diagrams::eliminate(game, steps, oracle(Cadical), budget),
                 Entrant::Search => {
                     let promote =
                         |parts| budget.set_weight(if parts <= FEW_PARTS { 5 * weight } else { weight / 4 });

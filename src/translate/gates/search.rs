@@ -9,6 +9,9 @@ use super::definition::Definer;
 use crate::budget::{Budget, Stopped};
 use crate::model::{Clauses, Lit, Player, Prefix, Var};
 
+/// A variable with this few attached clauses is always worth a look.
+const FEW_CLAUSES: usize = 8;
+
 /// `output` is true exactly when all `conditions` hold without their literal `¬output`.
 pub(super) struct Definition {
     pub(super) output: Lit,
@@ -231,7 +234,7 @@ impl Search<'_> {
             return None;
         }
         let signs = [Lit::new(var, true), Lit::new(var, false)];
-        if self.steps_left > 0
+        if (self.steps_left > 0 || self.attached[var].len() <= FEW_CLAUSES)
             && signs.iter().all(|lit| self.attached_count[lit.index()] > 0)
             && let Some(core) = self.definer.define(var, &self.attached[var])
         {

@@ -7,29 +7,22 @@
 //! Invariant: a player loses every play that breaks a clause of its solver.
 
 use super::encoder::Encoder;
-use super::game::{Game, Outcome, WORK_PER_COPY, input};
-use super::graph::{Graph, TRUE, constant, holds, mapped};
+use super::game::{Game, Outcome, WORK_PER_COPY};
+use super::graph::{TRUE, holds, mapped};
 use crate::budget::{Budget, Stopped};
 use crate::model::{Lit, Player, Var};
 use crate::oracle::SatBackend;
 
-/// Expansion stops when the graph has this many nodes and edges.
-const MOST_EXPANDED_SIZE: usize = 3_000_000;
+/// The engine gives up if the interfaces of all blocks have more literals than this.
+const MOST_INTERFACE_LITERALS: usize = 50_000_000;
 
-#[derive(Clone, Copy)]
-pub(crate) struct Settings {
-    pub(crate) backend: SatBackend,
-    /// Also refines by a copy of the matrix under the countermove, in the last two blocks.
-    pub(crate) expand: bool,
-}
-
-pub(crate) fn solve(game: &Game, settings: Settings, budget: &Budget) -> Result<Outcome, Stopped> {
-    budget.spend(4 * WORK_PER_COPY * game.size() as u64)?;
+pub(crate) fn solve(game: &Game, backend: SatBackend, budget: &Budget) -> Result<Outcome, Stopped> {
+    budget.spend(8 * WORK_PER_COPY * game.size() as u64)?;
     let game = game.stratified();
     if let Some(outcome) = game.trivial_outcome() {
         return Ok(outcome);
     }
-    Search::new(&game, settings, budget).run()
+    Search::new(&game, backend, budget)?.run()
 }
 
 struct Side {
@@ -40,8 +33,6 @@ struct Side {
 
 struct Search<'a> {
     game: &'a Game,
-    /// The game's graph, followed by the copies that expansion makes.
-    expanded: Graph,
     levels: Vec<u32>,
     gates_by_level: Vec<Vec<Var>>,
     /// For each block, the literals of earlier blocks that its owner gains from, each with the
@@ -52,12 +43,11 @@ struct Search<'a> {
     /// Whether a node's value follows from the move of its own block alone.
     self_made: Vec<bool>,
     marked: Vec<bool>,
-    settings: Settings,
     budget: &'a Budget,
 }
 
 impl<'a> Search<'a> {
-    fn new(game: &'a Game, settings: Settings, budget: &'a Budget) -> Self {
+    fn new(game: &'a Game, backend: SatBackend, budget: &'a Budget) -> Result<Self, Stopped> {
         let (graph, blocks, levels) = (&game.graph, game.prefix.blocks(), game.levels());
         let wanted = graph.polarities(game.root);
         let mut gates_by_level = vec![Vec::new(); blocks.len()];
@@ -74,9 +64,15 @@ impl<'a> Search<'a> {
                 }
             }
         }
+        let span = |(index, last): (usize, &usize)| last.saturating_sub(levels[index / 2] as usize);
+        let interface_literals: usize = last_use.iter().enumerate().map(span).sum();
+        if interface_literals > MOST_INTERFACE_LITERALS {
+            return Err(Stopped);
+        }
+        budget.spend(8 * interface_literals as u64)?;
         let mut interfaces = vec![Vec::new(); blocks.len()];
         let sides = [Player::Exists, Player::ForAll].map(|player| {
-            let mut side = Side { encoder: Encoder::new(settings.backend, budget), meanings: Vec::new() };
+            let mut side = Side { encoder: Encoder::new(backend, budget), meanings: Vec::new() };
             let mut order: Vec<usize> = (2..last_use.len()).collect();
             order.sort_by_key(|&index| levels[index / 2]);
             for index in order {
@@ -96,9 +92,8 @@ impl<'a> Search<'a> {
             side
         });
         let flags = vec![true; graph.node_count()];
-        Self {
+        Ok(Self {
             game,
-            expanded: graph.clone(),
             levels,
             gates_by_level,
             interfaces,
@@ -106,9 +101,8 @@ impl<'a> Search<'a> {
             values: flags.clone(),
             marked: vec![false; flags.len()],
             self_made: flags,
-            settings,
             budget,
-        }
+        })
     }
 
     fn run(&mut self) -> Result<Outcome, Stopped> {
@@ -126,9 +120,6 @@ impl<'a> Search<'a> {
                 None if holds(&self.values, self.game.root) => (Player::ForAll, vec![self.game.root]),
                 None => (Player::Exists, vec![!self.game.root]),
             };
-            if self.settings.expand && level + 1 >= blocks.len() {
-                self.expand(level, loser)?;
-            }
             loop {
                 let Some(last) = reason.iter().map(|lit| self.levels[lit.var()] as usize).max() else {
                     let first_move = self.values[1..=blocks[0].vars.end].to_vec();
@@ -140,7 +131,7 @@ impl<'a> Search<'a> {
                 }
                 reason = self.before_move(reason, level as u32)?;
             }
-            self.sides[loser as usize].encoder.add_clause(&self.expanded, reason.iter().map(|&lit| !lit));
+            self.sides[loser as usize].encoder.add_clause(&self.game.graph, reason.iter().map(|&lit| !lit));
         }
     }
 
@@ -205,20 +196,5 @@ impl<'a> Search<'a> {
         visited.iter().for_each(|&node| self.marked[node] = false);
         self.budget.spend(20 * visited.len() as u64)?;
         Ok(earlier)
-    }
-
-    /// Adds the loser's goal under the winner's last move, with fresh variables for the reply.
-    fn expand(&mut self, level: usize, loser: Player) -> Result<(), Stopped> {
-        let blocks = self.game.prefix.blocks();
-        if level < 2 || blocks[level - 1].player == loser || self.expanded.size() > MOST_EXPANDED_SIZE {
-            return Ok(());
-        }
-        let countermove = blocks[level - 1].vars.clone();
-        let mut inputs: Vec<Lit> = (0..countermove.start).map(input).collect();
-        inputs.extend(countermove.map(|var| constant(self.values[var + 1])));
-        inputs.resize_with(self.game.variable_count(), || self.expanded.add_input());
-        let goal = self.expanded.import(&self.game.graph, &[self.game.goal(loser)], &inputs)[0];
-        self.sides[loser as usize].encoder.assert(&self.expanded, goal);
-        self.budget.spend(WORK_PER_COPY * self.game.size() as u64)
     }
 }

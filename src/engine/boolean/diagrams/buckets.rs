@@ -98,6 +98,7 @@ impl<'a> Buckets<'a> {
         schedule: Option<Schedule>,
         limits: Limits,
     ) -> Result<bool, Stopped> {
+        self.manager.budget.spend((self.loads.len() / 8 + 4 * self.parts.len()) as u64)?;
         let mut in_block = vec![false; self.loads.len()];
         block.iter().for_each(|&rank| in_block[rank as usize] = true);
         if let Some(schedule) = schedule {

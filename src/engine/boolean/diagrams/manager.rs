@@ -54,9 +54,9 @@ pub(super) struct Manager<'a> {
     /// By node, and by rank: the number of the last traversal that met it.
     visits: (Vec<u32>, Vec<u32>),
     traversal: u32,
-    pub(super) steps: u64,
+    steps: u64,
     step_limit: u64,
-    budget: &'a Budget,
+    pub(super) budget: &'a Budget,
 }
 
 fn hash(a: Lit, b: Lit, c: u32) -> usize {

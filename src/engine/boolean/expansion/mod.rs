@@ -16,10 +16,14 @@ use crate::budget::{Budget, Stopped};
 use crate::model::{Lit, Player, Prefix, Var};
 use crate::oracle::SatBackend;
 
-/// The engine gives up when one abstraction has this many nodes and edges.
-const MOST_SIZE: usize = 12_000_000;
+/// The engine gives up when the abstractions on its stack have this many nodes and edges, beyond
+/// a few copies of the game.
+const MOST_SIZE: usize = 10_000_000;
+const FREE_COPIES: usize = 4;
 /// Rounds of simplification for the game that follows a candidate move.
 const ROUNDS: usize = 3;
+/// The work for each node or edge when a move is filled in, which leaves most of them unbuilt.
+const WORK_PER_SCAN: u64 = 6;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Settings {
@@ -28,22 +32,24 @@ pub(crate) struct Settings {
     pub(crate) inner: SatBackend,
     /// How many countermoves make one learnt strategy; at most 64.
     pub(crate) batch: usize,
+    /// Varies the countermoves of the last block.
+    pub(crate) seed: u64,
 }
 
 pub(crate) fn solve(game: &Game, settings: Settings, budget: &Budget) -> Result<Outcome, Stopped> {
-    play(game, settings.outer, settings, budget)
+    play(game, settings, MOST_SIZE + FREE_COPIES * game.size(), budget)
 }
 
-fn play(game: &Game, backend: SatBackend, settings: Settings, budget: &Budget) -> Result<Outcome, Stopped> {
+fn play(game: &Game, settings: Settings, room: usize, budget: &Budget) -> Result<Outcome, Stopped> {
     if let Some(outcome) = game.trivial_outcome() {
         return Ok(outcome);
     }
     let first = &game.prefix.blocks()[0];
     let mut mover = Mover {
         graph: Graph::new(first.vars.len()),
-        encoder: Encoder::new(backend, budget),
+        encoder: Encoder::new(settings.outer, budget),
         subgames: Vec::new(),
-        subgame_size: 0,
+        room: room.saturating_sub(2 * game.size()),
         settings,
         budget,
     };
@@ -86,12 +92,13 @@ impl Subgame {
         &mut self,
         candidate: &[bool],
         settings: Settings,
+        room: usize,
         budget: &Budget,
     ) -> Result<Option<Vec<bool>>, Stopped> {
         let reply = candidate.len()..candidate.len() + self.blocks[0];
         if self.blocks.len() == 1 {
             let oracle = self.oracle.get_or_insert_with(|| {
-                let mut oracle = Encoder::new(settings.inner, budget);
+                let mut oracle = Encoder::new(settings.inner, budget).with_seed(settings.seed);
                 oracle.assert(&self.graph, !self.goal);
                 oracle
             });
@@ -101,7 +108,7 @@ impl Subgame {
             let found = oracle.solve(&assumptions)?;
             return Ok(found.then(|| reply.map(|var| oracle.value(var + 1) == Some(true)).collect()));
         }
-        budget.spend(2_000 + WORK_PER_COPY * self.graph.size() as u64)?;
+        budget.spend(2_000 + WORK_PER_SCAN * self.graph.size() as u64)?;
         let (mut prefix, mut player) = (Prefix::default(), Player::ForAll);
         for &length in &self.blocks {
             prefix.push(player, length);
@@ -114,8 +121,9 @@ impl Subgame {
             .chain((0..prefix.variable_count()).map(input))
             .collect();
         let root = graph.import(&self.graph, &[self.goal], &inputs)[0];
+        budget.spend(WORK_PER_COPY * graph.size() as u64)?;
         let (game, renaming) = Game { prefix, graph, root }.simplified(ROUNDS, budget)?;
-        let outcome = play(&game, settings.inner, settings, budget)?;
+        let outcome = play(&game, Settings { outer: settings.inner, ..settings }, room, budget)?;
         Ok((outcome.winner == Player::ForAll)
             .then(|| renaming.restore(&outcome.opening)[..reply.len()].to_vec()))
     }
@@ -126,7 +134,8 @@ struct Mover<'a> {
     encoder: Encoder,
     /// Shortest prefix first, since those are the cheapest to refute.
     subgames: Vec<Subgame>,
-    subgame_size: usize,
+    /// The size that is left for the graph, new subgames and the games that they call for.
+    room: usize,
     settings: Settings,
     budget: &'a Budget,
 }
@@ -139,9 +148,7 @@ impl Mover<'_> {
     /// Whether there is a winning move; if so, the encoder holds it.
     fn find_move(&mut self) -> Result<bool, Stopped> {
         'candidates: while self.encoder.solve(&[])? {
-            if self.graph.size() + self.subgame_size > MOST_SIZE {
-                return Err(Stopped);
-            }
+            let room = self.room.checked_sub(self.graph.size()).ok_or(Stopped)?;
             for index in 0..self.subgames.len() {
                 let candidate = self.values(&self.subgames[index].outer);
                 self.budget.spend(50 + 8 * candidate.len() as u64)?;
@@ -149,7 +156,7 @@ impl Mover<'_> {
                 if subgame.won_by.as_ref() == Some(&candidate) {
                     continue;
                 }
-                let Some(reply) = subgame.countermove(&candidate, self.settings, self.budget)? else {
+                let Some(reply) = subgame.countermove(&candidate, self.settings, room, self.budget)? else {
                     subgame.won_by = Some(candidate);
                     continue;
                 };
@@ -161,7 +168,7 @@ impl Mover<'_> {
                 let refined: Result<Vec<_>, _> =
                     strategies.iter().map(|strategy| self.refine(index, strategy)).collect();
                 for subgame in refined?.into_iter().flatten() {
-                    self.subgame_size += subgame.graph.size();
+                    self.room = self.room.saturating_sub(subgame.graph.size());
                     let place =
                         self.subgames.partition_point(|other| other.blocks.len() < subgame.blocks.len());
                     self.subgames.insert(place, subgame);
@@ -200,8 +207,10 @@ impl Mover<'_> {
         inputs[reply].copy_from_slice(&answers);
         let size_before = target.size();
         let goal = target.import(&subgame.graph, &[subgame.goal], &inputs)[0];
-        self.budget
-            .spend(5 * subgame.graph.size() as u64 + WORK_PER_COPY * (target.size() - size_before) as u64)?;
+        self.budget.spend(
+            WORK_PER_SCAN * subgame.graph.size() as u64
+                + WORK_PER_COPY * (target.size() - size_before) as u64,
+        )?;
 
         if blocks.is_empty() || goal == TRUE || goal == FALSE {
             self.encoder.assert(&self.graph, goal);

@@ -6,12 +6,12 @@
 use super::order::Order;
 use super::{ClauseId, Solver};
 use crate::engine::boolean::game::Game;
-use crate::engine::boolean::graph::{TRUE, mapped};
+use crate::engine::boolean::graph::mapped;
 use crate::model::{Clauses, Lit};
 
 impl Solver {
     /// Returns a clause that is broken from the start, if there is one.
-    pub(super) fn encode(&mut self, game: &Game, full: bool) -> Option<ClauseId> {
+    pub(super) fn encode(&mut self, game: &Game) -> Option<ClauseId> {
         let levels = game.levels();
         for &level in &levels[1..=game.variable_count()] {
             self.add_variable(level);
@@ -20,7 +20,7 @@ impl Solver {
         let first = game.prefix.first_player();
         let mut short = Vec::new();
         for (side, player) in [(0, first), (1, first.opponent())] {
-            let clauses = goal_clauses(game, game.goal(player), full);
+            let clauses = goal_clauses(game, game.goal(player));
             let mut images: Vec<Lit> =
                 (0..levels.len()).map(|node| Lit::positive(node.saturating_sub(1))).collect();
             let mut named = vec![false; levels.len()];
@@ -56,8 +56,9 @@ impl Solver {
     }
 }
 
-/// Clauses over the nodes of the graph that can hold exactly when `goal` does.
-fn goal_clauses(game: &Game, goal: Lit, full: bool) -> Clauses {
+/// Clauses over the nodes of the graph that can hold exactly when `goal` does. A gate only implies
+/// its definition, which is enough for a complete play to break a clause of its loser.
+fn goal_clauses(game: &Game, goal: Lit) -> Clauses {
     let graph = &game.graph;
     let mut clauses = Clauses::default();
     for conjunct in graph.conjuncts(goal) {
@@ -72,7 +73,7 @@ fn goal_clauses(game: &Game, goal: Lit, full: bool) -> Clauses {
         clauses.literals()[scanned..].iter().for_each(|lit| wanted[lit.index()] = true);
         scanned = clauses.literals().len();
         for lit in [Lit::new(node, true), Lit::new(node, false)] {
-            if !(wanted[lit.index()] || full && wanted[(!lit).index()]) {
+            if !wanted[lit.index()] {
                 continue;
             }
             if let Some([condition, then, otherwise]) = graph.as_ite(node) {
@@ -85,6 +86,5 @@ fn goal_clauses(game: &Game, goal: Lit, full: bool) -> Clauses {
             }
         }
     }
-    debug_assert!(clauses.literals().iter().all(|lit| lit.var() != TRUE.var()));
     clauses
 }

@@ -5,7 +5,7 @@
 //! propagates and learns for both sides.
 //!
 //! Invariant: a player loses every play that breaks one of its clauses. Only inputs are decided,
-//! in order of play; gates follow by propagation.
+//! in order of play; gates are only ever propagated.
 
 mod analysis;
 mod encoding;
@@ -23,12 +23,6 @@ const RESTART_UNIT: u64 = if cfg!(test) { 1 } else { 100 };
 const FIRST_REDUCTION: u64 = if cfg!(test) { 3 } else { 2_000 };
 /// The engine gives up when its clauses have this many literals.
 const MOST_LITERALS: usize = 80_000_000;
-
-#[derive(Clone, Copy)]
-pub(crate) struct Settings {
-    pub(crate) full: bool,
-    pub(crate) stratify: bool,
-}
 
 type ClauseId = u32;
 const DECISION: ClauseId = ClauseId::MAX;
@@ -79,15 +73,14 @@ struct Solver {
     steps: u64,
 }
 
-pub(crate) fn solve(game: &Game, settings: Settings, budget: &Budget) -> Result<Outcome, Stopped> {
-    budget.spend(6 * WORK_PER_COPY * game.size() as u64)?;
-    let stratified = settings.stratify.then(|| game.stratified());
-    let game = stratified.as_ref().unwrap_or(game);
+pub(crate) fn solve(game: &Game, budget: &Budget) -> Result<Outcome, Stopped> {
+    budget.spend(10 * WORK_PER_COPY * game.size() as u64)?;
+    let game = &game.stratified();
     if let Some(outcome) = game.trivial_outcome() {
         return Ok(outcome);
     }
     let mut solver = Solver::default();
-    let conflict = solver.encode(game, settings.full);
+    let conflict = solver.encode(game);
     let (side, clause) = solver.search(conflict, budget)?;
     let first = game.prefix.first_player();
     let winner: Player = if side == 0 { first.opponent() } else { first };
