@@ -22,7 +22,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     };
     // The input's length picks the options, so that a run stays short.
     let target = Format::ALL[bytes.len() % Format::ALL.len()];
-    let options = WriteOptions { keep_names: bytes.len() % 5 == 0, expansion_limit: 1000 };
+    let options = WriteOptions { keep_names: bytes.len().is_multiple_of(5), expansion_limit: 1000 };
     let model = match bytes.len() % 7 {
         0 => model.with_bound(&1.into()).unwrap_or(model),
         1 => model.to_circuit_with_bound(&1.into()).unwrap_or(model),

@@ -19,7 +19,11 @@ pub(super) fn detect(text: &[u8]) -> Result<Format, Fault> {
             (one_of("ae"), blanks1, digit1).map(|_| ()),
             (opt(tag("-")), digit1, blanks, opt(tag("-")), digit1).map(|_| ()),
         ));
-        if cursor.sees((tag("#"), blanks, tag_no_case("QCIR-"))) || cursor.sees(qcir::statement_start) {
+        // A comment of QDIMACS can look like a gate of QCIR, which has other lines to be known by.
+        if cursor.accept((tag("c"), rest_of_line)).is_some() {
+            continue;
+        } else if cursor.sees((tag("#"), blanks, tag_no_case("QCIR-"))) || cursor.sees(qcir::statement_start)
+        {
             return Ok(Format::Qcir);
         } else if cursor.sees(qaiger::magic) {
             return Ok(Format::Qaiger);
@@ -29,7 +33,7 @@ pub(super) fn detect(text: &[u8]) -> Result<Format, Fault> {
             return Ok(Format::Qlp);
         } else if cursor.sees(line_end) {
             return Err(Fault::new(0, "the input is empty but for comments"));
-        } else if cursor.accept((alt((tag("c"), tag("#"), tag("\\"), tag("//"))), rest_of_line)).is_none() {
+        } else if cursor.accept((alt((tag("#"), tag("\\"), tag("//"))), rest_of_line)).is_none() {
             return Err(cursor
                 .unexpected("the start of a QDIMACS, QCIR, QLP or QAIGER model")
                 .hint("these begin with `p cnf`, `#QCIR-G14`, MINIMIZE or MAXIMIZE, and `aag`"));

@@ -204,7 +204,8 @@ impl<'a> Reader<'a> {
         }
         circuit.set_output(node_of(output, output_offset)?);
 
-        let owner = |&input: &usize| if symbols[input].0 % 2 == 0 { Player::Exists } else { Player::ForAll };
+        let owner =
+            |&input: &usize| if symbols[input].0.is_multiple_of(2) { Player::Exists } else { Player::ForAll };
         let names = by_level.iter().map(|&input| &symbols[input].1).collect();
         Ok(Model::new(by_level.iter().map(owner).collect(), names, Matrix::Circuit(circuit))
             .expect("any circuit is valid"))

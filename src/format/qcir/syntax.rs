@@ -245,7 +245,10 @@ impl<'a> Reader<'a, '_> {
         }
         match self.file.output.replace((lit, place)) {
             Some((earlier, _)) if earlier != lit => Err(Fault::new(offset, "a second, different output")),
-            Some(_) => Ok(self.warnings.add_plain(offset, "the output is stated twice")),
+            Some(_) => {
+                self.warnings.add_plain(offset, "the output is stated twice");
+                Ok(())
+            }
             None => Ok(()),
         }
     }

@@ -287,7 +287,9 @@ impl Reader<'_> {
         }
         let mut names: Names = numbers().collect();
         for (number, label) in self.labels {
-            positions.get(number).into_iter().for_each(|var| names.set_label(var, label.clone()));
+            if let Some(var) = positions.get(number) {
+                names.set_label(var, label);
+            }
         }
         let announced =
             self.header.map_or(0, |header| usize::try_from(header.variables).unwrap_or(usize::MAX));

@@ -7,12 +7,14 @@ use crate::format::numbering::Numbering;
 use crate::format::printer::Printer;
 use crate::model::{Clauses, Lit, Model, Player};
 
+const BATCH: usize = 4096;
+
 pub(in crate::format) fn write(model: &Model, clauses: &Clauses, out: &mut Printer) -> io::Result<()> {
     let mut numbering = Numbering::new(model.names());
     let mut prefix = model.prefix().clone();
     // One more variable, forced true by a last clause, stands in for the constants.
     let needs_constant = clauses.len() == 0 || clauses.iter().any(<[Lit]>::is_empty);
-    let truth = Lit::positive(prefix.push(Player::Exists, needs_constant.into()).start);
+    prefix.push(Player::Exists, needs_constant.into());
     numbering.extend(needs_constant.into());
 
     numbering.print_names(model.names(), "c ", out)?;
@@ -24,13 +26,26 @@ pub(in crate::format) fn write(model: &Model, clauses: &Clauses, out: &mut Print
         }
         out.line(" 0")?;
     }
-    let (falsity, truth) = ([!truth], [truth]);
-    for clause in clauses.iter().chain(needs_constant.then_some(&truth[..])) {
-        for &lit in if clause.is_empty() { &falsity } else { clause } {
-            numbering.print(lit, out);
-            out.text(" ");
+    // Numbers are looked up a batch at a time, so that the cache misses overlap.
+    let mut batches = clauses.literals().chunks(BATCH);
+    let (mut batch, mut next) = (Vec::with_capacity(BATCH), 0);
+    for clause in clauses.iter() {
+        for lit in clause {
+            if next == batch.len() {
+                batch.clear();
+                batch.extend(batches.next().unwrap_or_default().iter().map(|lit| numbering.of(lit.var())));
+                next = 0;
+            }
+            out.signed(!lit.is_positive(), batch[next]).text(" ");
+            next += 1;
+        }
+        if clause.is_empty() {
+            out.signed(true, numbering.greatest).text(" ");
         }
         out.text("0").end_line()?;
+    }
+    if needs_constant {
+        out.number(numbering.greatest).line(" 0")?;
     }
     Ok(())
 }

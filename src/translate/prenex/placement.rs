@@ -58,7 +58,7 @@ fn earliest_levels(binders: &[Binder], first: Player) -> Vec<usize> {
 
 fn levels(binders: &[Binder], first: Player, strategy: Prenexing) -> Vec<usize> {
     let depth = earliest_levels(binders, first).into_iter().max().unwrap_or(0);
-    let last_owner = if depth % 2 == 0 { first } else { first.opponent() };
+    let last_owner = if depth.is_multiple_of(2) { first } else { first.opponent() };
     let mut levels: Vec<usize> =
         binders.iter().map(|binder| depth - usize::from(binder.player != last_owner)).collect();
     for (index, binder) in binders.iter().enumerate().rev() {
