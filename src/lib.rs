@@ -32,6 +32,7 @@
 
 mod bench;
 mod budget;
+mod certify;
 #[doc(hidden)]
 pub mod cli;
 mod engine;
@@ -44,6 +45,7 @@ mod simplify;
 mod solve;
 mod translate;
 
+pub use certify::{Certificate, CertifyError, Claim, Flaw, Obligation, ParseCertificateError, certify};
 pub use format::{
     Diagnostic, Format, ReadError, ReadOptions, Reading, UnknownFormat, WriteError, WriteOptions, read,
     read_file, write,

@@ -126,7 +126,7 @@ fn first_window(program: &Program, objective: &Objective, sign: &Number) -> (Num
 
 /// One over a bound on the denominator of any play's value. An optimum of the linear program is a
 /// basic solution, and no basis has a determinant beyond the product of its columns' 1-norms.
-fn separation(program: &Program, objective: &Objective) -> Number {
+pub(crate) fn separation(program: &Program, objective: &Objective) -> Number {
     let grain = |numbers: &mut dyn Iterator<Item = &Number>| {
         numbers.fold(Number::ONE, |grain, number| grain.gcd(number))
     };

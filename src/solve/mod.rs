@@ -4,6 +4,8 @@ mod boolean;
 mod continuous;
 mod grid;
 mod linear;
+mod moves;
+mod opening;
 mod options;
 mod outcome;
 mod portfolio;
@@ -13,6 +15,9 @@ mod tests;
 
 use std::sync::Arc;
 
+pub(crate) use grid::separation;
+pub(crate) use moves::all_moves;
+pub(crate) use opening::{Opening, remaining, solve_after};
 pub use options::{EngineChoice, OracleChoice, SolveOptions};
 pub use outcome::{Outcome, Status, Turn};
 use run::Run;

@@ -3,9 +3,13 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Parser, ValueHint, value_parser};
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser, ValueHint, value_parser};
 
+use crate::cli::evidence::{ExportArgs, file_name};
 use crate::cli::input::InputArgs;
+use crate::cli::manual::parse_arguments;
+use crate::model::Number;
 use crate::solve::{EngineChoice, OracleChoice, SolveOptions};
 
 const EXAMPLES: &str = "\
@@ -20,6 +24,8 @@ Examples:
   qipsolve formula.qdimacs.gz
   qipsolve model.qlp --time-limit 60 --json
   qipsolve model.qlp --solution model.sol
+  qipsolve model.qlp --certificate model.cert
+  qipsolve model.qlp --assume x=1,y=0 --all-moves 10
   qipsolve model.qlp --engine expansion --oracle highs -v";
 
 /// Solves a quantified Boolean formula or a quantified integer program
@@ -69,6 +75,22 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub(super) solution: Option<PathBuf>,
 
+    /// Write a certificate of the verdict, for qipcheck
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, value_parser = file_name)]
+    pub(super) certificate: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub(super) exports: ExportArgs,
+
+    /// Take these opening moves as made, and solve the rest of the game
+    #[arg(long, value_name = "NAME=VALUE,...", value_delimiter = ',', value_parser = assignment)]
+    #[arg(conflicts_with_all = ["certificate", "aiger", "dot"])]
+    pub(super) assume: Vec<(String, Number)>,
+
+    /// List the winning first moves, or with an objective the optimal ones; at most N
+    #[arg(long, value_name = "N")]
+    all_moves: Option<Option<String>>,
+
     /// Print each better bound, and statistics, on standard error
     #[arg(short, long)]
     pub(super) verbose: bool,
@@ -83,7 +105,40 @@ fn seconds(text: &str) -> Result<Duration, String> {
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
 
+fn assignment(text: &str) -> Result<(String, Number), String> {
+    let (name, value) = text.rsplit_once('=').ok_or("expected NAME=VALUE, such as x=1")?;
+    let value = value.trim().parse().map_err(|_| "expected a number after the =, such as 1, 2.5 or 7/3")?;
+    Ok((name.trim().to_owned(), value))
+}
+
 impl Args {
+    /// Parses the command line, or exits.
+    pub(super) fn from_command_line() -> Self {
+        let mut args: Self = parse_arguments();
+        let stray =
+            args.all_moves.as_mut().and_then(|most| most.take_if(|word| word.parse::<usize>().is_err()));
+        match stray {
+            // In `--all-moves model.qlp` the word is no count.
+            Some(word) if args.input.input.is_none() => args.input.input = Some(word.into()),
+            Some(word) => {
+                let message =
+                    format!("invalid value '{word}' for '--all-moves [<N>]': expected a whole number");
+                Self::command().error(ErrorKind::InvalidValue, message).exit()
+            }
+            None => {}
+        }
+        args
+    }
+
+    pub(super) fn wants_evidence(&self) -> bool {
+        self.certificate.is_some() || self.exports.is_wanted()
+    }
+
+    /// `None` if no list of moves is wanted.
+    pub(super) fn most_moves(&self) -> Option<usize> {
+        Some(self.all_moves.as_ref()?.as_ref().and_then(|most| most.parse().ok()).unwrap_or(usize::MAX))
+    }
+
     pub(super) fn options(&self) -> SolveOptions {
         let defaults = SolveOptions::default();
         SolveOptions {

@@ -5,15 +5,16 @@ mod print;
 mod progress;
 mod sol;
 mod supervise;
+mod work;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
 use anyhow::Result;
 use args::Args;
-use clap::Parser;
 use supervise::Report;
 
+use super::evidence::Prepared;
 use super::input::input_name;
 use super::output::write_output;
 use super::run::{run, warn};
@@ -21,7 +22,7 @@ use crate::model::Player;
 
 /// The program's entry point.
 pub fn main() -> ExitCode {
-    let args = Args::parse();
+    let args = Args::from_command_line();
     let code = run(|| answer(&args));
     // Engines may still be winding down, and C++ destructors must not run under them.
     signal_hook::low_level::exit(
@@ -41,6 +42,12 @@ fn answer(args: &Args) -> Result<ExitCode> {
         let problem = input_name(args.input.input.as_deref());
         write_output(Some(path), |out| Ok(sol::write(out, &report, &problem, &path.display().to_string())?))?;
     }
+    report.files.iter().try_for_each(Prepared::save)?;
+    if let Some(failure) = report.failure {
+        return Err(failure);
+    } else if args.wants_evidence() && report.files.is_empty() {
+        warn("the run was stopped before it had a certificate, so none is written");
+    }
     printed?;
     Ok(ExitCode::from(match report.outcome.status.winner() {
         Some(Player::Exists) => 10,
@@ -51,6 +58,11 @@ fn answer(args: &Args) -> Result<ExitCode> {
 
 fn print_answer(args: &Args, report: &Report) -> io::Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
-    if args.json { print::json(&mut out, report) } else { print::text(&mut out, report) }?;
+    if args.json {
+        print::json(&mut out, args, report)?;
+    } else {
+        print::text(&mut out, report)?;
+        args.most_moves().map(|_| print::moves(&mut out, report)).transpose()?;
+    }
     out.flush()
 }

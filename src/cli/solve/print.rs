@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
+use super::args::Args;
 use super::supervise::Report;
 use crate::cli::run::say;
 use crate::format::Format;
@@ -55,6 +56,16 @@ pub(super) fn text(out: &mut impl Write, report: &Report) -> io::Result<()> {
     Ok(())
 }
 
+pub(super) fn moves(out: &mut impl Write, report: &Report) -> io::Result<()> {
+    for values in &report.moves {
+        write!(out, "c move")?;
+        values.iter().try_for_each(|(name, value)| write!(out, " {name}={value}"))?;
+        writeln!(out)?;
+    }
+    let remark = if report.has_all_moves { "no others" } else { "there may be others" };
+    writeln!(out, "c moves: {}, {remark}", report.moves.len())
+}
+
 /// Integers are JSON numbers; fractions are strings, so that they stay exact.
 fn assignment(values: &[(String, Number)]) -> Value {
     let entry = |(name, value): &(String, Number)| {
@@ -63,7 +74,7 @@ fn assignment(values: &[(String, Number)]) -> Value {
     Value::Object(values.iter().map(entry).collect())
 }
 
-pub(super) fn json(out: &mut impl Write, report: &Report) -> io::Result<()> {
+pub(super) fn json(out: &mut impl Write, args: &Args, report: &Report) -> io::Result<()> {
     let outcome = &report.outcome;
     let play = outcome.principal_variation.as_ref().map(|turns| {
         turns
@@ -71,7 +82,7 @@ pub(super) fn json(out: &mut impl Write, report: &Report) -> io::Result<()> {
             .map(|turn| json!({"player": player_name(turn.player), "move": assignment(&turn.values)}))
             .collect::<Vec<_>>()
     });
-    let object = json!({
+    let mut object = json!({
         "status": outcome.status.to_string(),
         "objective": outcome.objective.as_ref().map(Number::to_string),
         "bound": outcome.bound.as_ref().map(Number::to_string),
@@ -82,6 +93,13 @@ pub(super) fn json(out: &mut impl Write, report: &Report) -> io::Result<()> {
         "stopped_by": outcome.limit.map(limit_name),
         "version": JSON_VERSION,
     });
+    if args.wants_evidence() {
+        object["certified"] = json!(!report.files.is_empty());
+    }
+    if args.most_moves().is_some() {
+        object["moves"] = report.moves.iter().map(|values| assignment(values)).collect();
+        object["moves_complete"] = json!(report.has_all_moves);
+    }
     writeln!(out, "{object}")
 }
 

@@ -24,7 +24,7 @@ impl Progress {
         Self { line: ProgressBar::new_spinner().with_style(style), logs, started, bounds: String::new() }
     }
 
-    pub(super) fn show(&mut self, outcome: &Outcome) {
+    pub(super) fn show(&mut self, outcome: &Outcome, is_solved: bool) {
         let parts = [
             outcome.objective.as_ref().map(|value| format!("  best {value}")),
             outcome.bound.as_ref().map(|value| format!("  bound {value}")),
@@ -36,7 +36,8 @@ impl Progress {
             self.line.suspend(|| say(format_args!("c {seconds:.2} s{bounds}")));
         }
         if self.started.elapsed() >= QUIET_START {
-            self.line.set_message(format!("solving  {seconds:.1} s{bounds}"));
+            let phase = if is_solved { "solved, gathering evidence" } else { "solving" };
+            self.line.set_message(format!("{phase}  {seconds:.1} s{bounds}"));
         }
         self.bounds = bounds;
     }

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
@@ -11,8 +11,11 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::args::Args;
 use super::progress::Progress;
+use super::work::work;
+use crate::cli::evidence::Prepared;
 use crate::format::Format;
-use crate::solve::{Limit, Limits, Outcome, SolveOptions, Status, solve_watched};
+use crate::model::Number;
+use crate::solve::{Limit, Limits, Outcome, SolveOptions, Status};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
 /// How long the solver has to notice a limit by itself.
@@ -32,12 +35,23 @@ pub(super) struct Report {
     pub(super) header: Option<Header>,
     pub(super) outcome: Outcome,
     pub(super) elapsed: Duration,
+    /// Empty unless the certificate is complete.
+    pub(super) files: Vec<Prepared>,
+    pub(super) moves: Vec<Vec<(String, Number)>>,
+    pub(super) has_all_moves: bool,
+    /// What went wrong after the verdict, which still stands.
+    pub(super) failure: Option<anyhow::Error>,
 }
 
-enum Message {
+pub(super) enum Message {
     Read(Header),
     Better(Outcome),
-    Done(Result<Outcome>),
+    Solved(Outcome),
+    /// With the number of rules.
+    Certified(Vec<Prepared>, usize),
+    Move(Vec<(String, Number)>),
+    NoMoreMoves,
+    Done(Result<()>),
 }
 
 pub(super) fn read_and_solve(args: &Args) -> Result<Report> {
@@ -51,18 +65,35 @@ pub(super) fn read_and_solve(args: &Args) -> Result<Report> {
     let (sender, inbox) = channel();
     let shared = args.clone();
     std::thread::Builder::new().stack_size(WORKER_STACK).spawn(move || {
-        _ = sender.send(Message::Done(work(&shared, options, started, &sender)));
+        _ = sender.send(Message::Done(work(&shared, &options, started, &sender)));
     })?;
 
     let mut progress = Progress::new(args.verbose, started);
-    let (mut header, mut outcome) = (None, Outcome::new(Status::Unknown));
-    let mut reached: Option<(Limit, Instant)> = None;
+    let mut report = Report {
+        header: None,
+        outcome: Outcome::new(Status::Unknown),
+        elapsed: Duration::ZERO,
+        files: Vec::new(),
+        moves: Vec::new(),
+        has_all_moves: false,
+        failure: None,
+    };
+    let (mut reached, mut is_solved): (Option<(Limit, Instant)>, _) = (None, false);
     loop {
         match inbox.recv_timeout(POLL_INTERVAL) {
-            Ok(Message::Read(read)) => header = Some(read),
-            Ok(Message::Better(better)) => outcome = better,
+            Ok(Message::Read(read)) => report.header = Some(read),
+            Ok(Message::Better(better)) => report.outcome = better,
+            Ok(Message::Solved(outcome)) => (report.outcome, is_solved) = (outcome, true),
+            Ok(Message::Certified(files, rules)) => {
+                report.files = files;
+                report.outcome.statistics.insert("certificate rules", rules as u64);
+            }
+            Ok(Message::Move(values)) => report.moves.push(values),
+            Ok(Message::NoMoreMoves) => report.has_all_moves = true,
+            Ok(Message::Done(Err(error))) if !is_solved => return Err(error),
             Ok(Message::Done(result)) => {
-                return Ok(Report { header, outcome: result?, elapsed: started.elapsed() });
+                report.failure = result.err();
+                break;
             }
             Err(RecvTimeoutError::Disconnected) => {
                 bail!("internal error, please report it: the solver failed")
@@ -70,33 +101,16 @@ pub(super) fn read_and_solve(args: &Args) -> Result<Report> {
             Err(RecvTimeoutError::Timeout) => {}
         }
         // The line would get in the way of the reader's warnings.
-        if header.is_some() {
-            progress.show(&outcome);
+        if report.header.is_some() {
+            progress.show(&report.outcome, is_solved);
         }
         reached = reached.or_else(|| Some((limits.reached()?, Instant::now())));
         if let Some((limit, _)) =
             reached.filter(|(limit, since)| *limit == Limit::Memory || since.elapsed() >= GRACE)
         {
-            outcome.limit = (outcome.status == Status::Unknown).then_some(limit);
-            return Ok(Report { header, outcome, elapsed: started.elapsed() });
+            report.outcome.limit = (report.outcome.status == Status::Unknown).then_some(limit);
+            break;
         }
     }
-}
-
-fn work(
-    args: &Args,
-    mut options: SolveOptions,
-    started: Instant,
-    sender: &Sender<Message>,
-) -> Result<Outcome> {
-    let reading = args.input.load()?;
-    _ = sender.send(Message::Read(Header {
-        format: reading.format,
-        variables: reading.variables,
-        constraints: reading.constraints,
-    }));
-    options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
-    Ok(solve_watched(Arc::new(reading.model), &options, &mut |better| {
-        _ = sender.send(Message::Better(better.clone()))
-    })?)
+    Ok(Report { elapsed: started.elapsed(), ..report })
 }

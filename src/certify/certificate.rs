@@ -1,0 +1,133 @@
+//! What a certificate says. Nothing here is known to be true, or even to fit a model.
+
+use std::fmt;
+
+use indexmap::IndexSet;
+
+use crate::model::{Number, Player};
+
+/// An index into [`Certificate::names`].
+pub(super) type Name = usize;
+pub(super) type Values = Vec<(Name, Number)>;
+
+/// Evidence for a verdict: a strategy for the winner, or one for each player around an optimum.
+///
+/// It prints as, and parses from, the text that `grammars/certificate.ebnf` describes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Certificate {
+    /// The digest of the model that it was made for.
+    pub(super) model: String,
+    pub(super) claim: Claim,
+    pub(super) names: IndexSet<String>,
+    /// Invariant: one for each of the claim's [`Claim::goals`], in their order.
+    pub(super) strategies: Vec<Strategy>,
+}
+
+/// What a certificate sets out to prove.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Claim {
+    /// ∃ wins, whatever the objective comes to.
+    True,
+    /// ∀ wins; with an objective, the model is infeasible.
+    False,
+    /// ∃ leaves ∀ without a legal move, or can make the objective as good as it likes.
+    Unbounded,
+    /// ∃ reaches this objective value, and no better one.
+    Optimal(Number),
+    /// ∃ reaches this objective value or a better one.
+    Reaches(Number),
+}
+
+/// What ∃ must achieve beyond its rows.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Target {
+    Any,
+    Reach(Number),
+    Beat(Number),
+    /// Better than any value.
+    Outright,
+}
+
+/// That `winner` wins the game in which ∃ must meet `target`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Goal {
+    pub(super) winner: Player,
+    pub(super) target: Target,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Strategy {
+    /// The linear forms that conditions speak of.
+    pub(super) sums: Vec<Values>,
+    /// For ∀: multipliers, by row number, that combine ∃'s rows into one without continuous variables.
+    pub(super) cuts: Vec<Vec<(usize, Number)>>,
+    /// For ∃: a direction in which the continuous variables improve the objective without end.
+    pub(super) ray: Values,
+    /// The first is where play starts.
+    pub(super) rules: Vec<Rule>,
+}
+
+/// "Wherever these conditions hold at this stage, this move wins."
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Rule {
+    /// The number of the block from 1; 0 is before the first, and more than the last is after it.
+    pub(super) stage: usize,
+    /// Each says that the sum of this index is at most the number.
+    pub(super) when: Vec<(usize, Number)>,
+    /// What is not listed is 0.
+    pub(super) play: Values,
+    /// Values of later variables with which the mover's system still holds; 0 if not listed.
+    pub(super) ahead: Values,
+    /// The indices of rules of which one applies after any legal reply.
+    pub(super) next: Vec<usize>,
+}
+
+impl Certificate {
+    /// What it sets out to prove.
+    pub fn claim(&self) -> &Claim {
+        &self.claim
+    }
+
+    /// The number of rules in all its strategies.
+    pub fn rule_count(&self) -> usize {
+        self.strategies.iter().map(|strategy| strategy.rules.len()).sum()
+    }
+
+    pub(super) fn goals_and_strategies(&self) -> impl Iterator<Item = (Goal, &Strategy)> {
+        self.claim.goals().into_iter().zip(&self.strategies)
+    }
+}
+
+impl Claim {
+    /// The claim holds if all of these do.
+    pub(super) fn goals(&self) -> Vec<Goal> {
+        let exists = |target| Goal { winner: Player::Exists, target };
+        let for_all = |target| Goal { winner: Player::ForAll, target };
+        match self {
+            Self::True => vec![exists(Target::Any)],
+            Self::False => vec![for_all(Target::Any)],
+            Self::Unbounded => vec![exists(Target::Outright)],
+            Self::Optimal(value) => {
+                vec![exists(Target::Reach(value.clone())), for_all(Target::Beat(value.clone()))]
+            }
+            Self::Reaches(value) => vec![exists(Target::Reach(value.clone()))],
+        }
+    }
+}
+
+impl fmt::Display for Claim {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::True => f.write_str("true"),
+            Self::False => f.write_str("false"),
+            Self::Unbounded => f.write_str("unbounded"),
+            Self::Optimal(value) => write!(f, "optimal {value}"),
+            Self::Reaches(value) => write!(f, "reaches {value}"),
+        }
+    }
+}
+
+pub(super) fn player_word(player: Player) -> &'static str {
+    if player == Player::Exists { "exists" } else { "forall" }
+}

@@ -1,0 +1,21 @@
+//! Evidence for verdicts: making it, checking it, and writing it in other formats.
+//!
+//! Invariant: `check` relies on nothing in `prove` or `export`, so a fault there, or in an engine,
+//! can spoil a certificate but cannot make a wrong one pass.
+
+mod certificate;
+mod check;
+mod export;
+mod first_move;
+mod parse;
+mod print;
+mod prove;
+#[cfg(test)]
+mod tests;
+
+pub use certificate::{Certificate, Claim};
+pub use check::{Flaw, Obligation};
+pub(crate) use export::{write_aiger, write_dot};
+pub(crate) use first_move::{MoveError, certify_move};
+pub use parse::ParseCertificateError;
+pub use prove::{CertifyError, certify};

@@ -1,0 +1,63 @@
+//! What the second thread does: reading, solving, listing moves and certifying.
+
+use std::sync::Arc;
+use std::sync::mpsc::Sender;
+use std::time::Instant;
+
+use anyhow::{Result, anyhow};
+
+use super::args::Args;
+use super::supervise::{Header, Message};
+use crate::certify::{CertifyError, certify};
+use crate::cli::evidence::Prepared;
+use crate::solve::{
+    Opening, Outcome, SolveOptions, Status, all_moves, remaining, solve_after, solve_watched,
+};
+
+pub(super) fn work(
+    args: &Args,
+    options: &SolveOptions,
+    started: Instant,
+    sender: &Sender<Message>,
+) -> Result<()> {
+    let send = |message| _ = sender.send(message);
+    let options = || remaining(options, started);
+    let reading = args.input.load()?;
+    let model = Arc::new(reading.model);
+    args.exports.admit(&model)?;
+    let opening = || Opening::new(&model, &args.assume).map_err(|cause| anyhow!("--assume: {cause}"));
+    let assumed = (!args.assume.is_empty()).then(opening).transpose()?;
+    send(Message::Read(Header {
+        format: reading.format,
+        variables: reading.variables,
+        constraints: reading.constraints,
+    }));
+
+    let mut watcher = |better: &Outcome| send(Message::Better(better.clone()));
+    let outcome = match &assumed {
+        Some(opening) => solve_after(&model, opening, &options(), &mut watcher)?,
+        None => solve_watched(model.clone(), &options(), &mut watcher)?,
+    };
+    send(Message::Solved(outcome.clone()));
+    if outcome.status == Status::Unknown {
+        return Ok(());
+    }
+    if args.wants_evidence() {
+        let certificate = match certify(&model, &outcome, &options()) {
+            Err(CertifyError::Stopped) => return Ok(()),
+            certificate => certificate?,
+        };
+        let mut files = args.exports.prepare(&model, &certificate)?;
+        if let Some(path) = &args.certificate {
+            files.insert(0, Prepared::new(path, |out| write!(out, "{certificate}"))?);
+        }
+        send(Message::Certified(files, certificate.rule_count()));
+    }
+    if let Some(most) = args.most_moves() {
+        let mut found = |values| send(Message::Move(values));
+        if all_moves(&model, &opening()?, &outcome, most, &options(), &mut found)? {
+            send(Message::NoMoreMoves);
+        }
+    }
+    Ok(())
+}
