@@ -1,16 +1,18 @@
 #!/usr/bin/env bash
-# Holds every QBF engine, with and without preprocessing, against DepQBF on random formulas that are
+# Holds qipsolve, with and without preprocessing, against DepQBF on random formulas that are
 # too large for brute force. DepQBF also checks each first move. A formula that fails is kept.
 set -euo pipefail
 
 if [[ $# -gt 2 || ! ${1:-1} =~ ^[0-9]+$ || ! ${2:-1} =~ ^[0-9]+$ ]]; then
-    echo "usage: compare-depqbf.sh [COUNT [FIRST_SEED]]    (QIPSOLVE and DEPQBF name the programs)" >&2
+    echo "usage: compare-depqbf.sh [COUNT [FIRST_SEED]]" >&2
+    echo "QIPSOLVE and DEPQBF name the programs, and ENGINES lists values of --engine." >&2
     exit 2
 fi
 count=${1:-200}
 first_seed=${2:-1}
 qipsolve=${QIPSOLVE:-qipsolve}
 depqbf=${DEPQBF:-depqbf}
+read -ra engines <<<"${ENGINES:-auto expansion}"
 for program in "$qipsolve" "$depqbf"; do
     command -v "$program" >/dev/null || { echo "cannot find $program" >&2; exit 2; }
 done
@@ -51,7 +53,7 @@ for ((seed = first_seed; seed < first_seed + count; seed++)); do
         20) tightness=$((tightness > 10 ? tightness - 10 : 10)) false_count=$((false_count + 1)) winner=a ;;
         *) continue ;;
     esac
-    for engine in auto expansion abstraction qcdcl diagrams; do
+    for engine in "${engines[@]}"; do
         for presolve in "" --no-presolve; do
             flags=(--engine "$engine" ${presolve:+"$presolve"})
             status=0

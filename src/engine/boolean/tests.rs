@@ -85,6 +85,22 @@ fn expansion_conforms() {
     }
 }
 
+/// Plain expansion needs 2^40 countermoves here.
+#[test]
+fn expansion_learns_to_copy_a_move() {
+    const BITS: usize = 40;
+    let prefix: Prefix = [[Player::Exists; BITS], [Player::ForAll; BITS]].concat().into_iter().collect();
+    let mut circuit = Circuit::new(2 * BITS);
+    let differences: Vec<Lit> =
+        (0..BITS).map(|bit| circuit.add_gate(GateKind::Xor, &[bit, BITS + bit].map(Lit::positive))).collect();
+    let output = circuit.add_gate(GateKind::Or, &differences);
+    circuit.set_output(output);
+    let settings =
+        expansion::Settings { outer: SatBackend::Native, inner: SatBackend::Native, batch: 64, seed: 0 };
+    let outcome = expansion::solve(&Game::from_circuit(&prefix, &circuit), settings, &Budget::unlimited());
+    assert_eq!(outcome.unwrap().winner, Player::ForAll);
+}
+
 #[test]
 fn abstraction_conforms() {
     assert_conforms(3000, |game, budget| abstraction::solve(game, SatBackend::Native, budget));

@@ -10,7 +10,7 @@ mod expansion;
 mod formula;
 mod subsumption;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod trace;
 
 use self::formula::Formula;

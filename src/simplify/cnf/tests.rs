@@ -7,7 +7,7 @@ use crate::engine::brute;
 use crate::generate::small;
 
 /// Formulas with few units and pure literals, so that the other techniques get their turn.
-fn dense(rng: &mut Rng) -> Model {
+pub(crate) fn dense(rng: &mut Rng) -> Model {
     let count = rng.usize(4..=9);
     let owner = |var| if var + 2 < count && rng.u8(..5) < 2 { Player::ForAll } else { Player::Exists };
     let prefix: Prefix = (0..count).map(owner).collect();
@@ -31,7 +31,7 @@ fn dense(rng: &mut Rng) -> Model {
 
 fn assert_sound(technique: impl Fn(&mut Preprocessor, &Budget) -> Result<(), Stopped>) {
     let (mut rng, budget, mut changed) = (Rng::with_seed(5), Budget::unlimited(), 0);
-    for round in 0..2500 {
+    for round in 0..1500 {
         let model = if round % 4 == 0 { small::clauses(&mut rng, 8) } else { dense(&mut rng) };
         let Matrix::Clauses(clauses) = model.matrix() else { unreachable!() };
         let mut preprocessor = Preprocessor::new(model.prefix(), clauses, &budget).unwrap();

@@ -4,14 +4,18 @@ use super::*;
 use crate::engine::{Scoreboard, brute};
 use crate::generate::small;
 use crate::model::Player;
+use crate::simplify::cnf::tests::dense;
 
 /// Runs every lane to its end, each on a scoreboard of its own.
 #[test]
 fn every_lane_finds_the_winner_and_a_winning_first_move() {
     let (mut rng, budget) = (Rng::with_seed(3), Budget::unlimited());
     for round in 0..400 {
-        let model =
-            Arc::new(if round % 2 == 0 { small::clauses(&mut rng, 9) } else { small::circuit(&mut rng, 9) });
+        let model = Arc::new(match round % 3 {
+            0 => small::clauses(&mut rng, 9),
+            1 => small::circuit(&mut rng, 9),
+            _ => dense(&mut rng),
+        });
         let (first, winner) = (model.prefix().first_player(), brute::value(&model).winner());
         let method = [Method::Auto, Method::Expansion, Method::Abstraction, Method::Qcdcl, Method::Diagrams]
             [round % 5];

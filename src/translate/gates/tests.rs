@@ -4,6 +4,7 @@ use super::*;
 use crate::engine::brute;
 use crate::generate::small;
 use crate::model::Player;
+use crate::simplify::cnf::tests::dense;
 
 fn lits(numbers: &[i32]) -> Vec<Lit> {
     numbers.iter().map(|&number| Lit::new(number.unsigned_abs() as usize - 1, number > 0)).collect()
@@ -12,8 +13,8 @@ fn lits(numbers: &[i32]) -> Vec<Lit> {
 #[test]
 fn the_value_and_winning_first_moves_survive() {
     let mut rng = Rng::with_seed(1);
-    for _ in 0..4000 {
-        let model = small::clauses(&mut rng, 8);
+    for round in 0..3000 {
+        let model = if round % 3 == 0 { small::clauses(&mut rng, 8) } else { dense(&mut rng) };
         let Matrix::Clauses(clauses) = model.matrix() else { unreachable!() };
         let circuit = to_circuit(&model);
         let (value, mut play) = brute::solve(&circuit, &[], &Budget::unlimited()).unwrap();
