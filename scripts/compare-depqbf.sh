@@ -43,7 +43,7 @@ fail() {
     exit 1
 }
 
-tightness=250 true_count=0 false_count=0 undecided=0
+tightness=600 true_count=0 false_count=0 undecided=0
 for ((seed = first_seed; seed < first_seed + count; seed++)); do
     awk -v seed="$seed" -v tightness="$tightness" -f "$(dirname "$0")/random-gates.awk" >"$formula"
     expected=$(reference "$formula")

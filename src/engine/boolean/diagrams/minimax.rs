@@ -2,8 +2,8 @@
 //!
 //! A position is the set of nodes that the moves so far have led to. Diagrams are canonical, so
 //! plays that differ only in what no longer matters meet in one position, and a table keeps its
-//! winner. Positions are told apart by a 127-bit sum of hashes: even 2^40 of them collide with a
-//! chance below 2^-47.
+//! winner. Positions are told apart by a 127-bit sum of hashes. If those act as random numbers, even
+//! 2^40 positions collide with a chance of about 2^-48.
 //!
 //! Invariant: `waiting[rank]` holds the current nodes that test that variable.
 
@@ -14,7 +14,7 @@ use crate::model::Lit;
 
 const WORK_PER_STEP: u64 = 7;
 /// A position that took fewer steps is solved again sooner than looked up.
-const LEAST_STEPS_TO_KEEP: u64 = if cfg!(test) { 0 } else { 150 };
+const LEAST_STEPS_TO_KEEP: u64 = if cfg!(test) { 1 } else { 150 };
 const MOST_TABLE_ENTRIES: usize = 1 << 24;
 
 /// A node, reached by a plain or a negated edge.
@@ -42,15 +42,17 @@ pub(super) struct Minimax<'a> {
     budget: &'a Budget,
 }
 
+/// Two outputs of SplitMix64, with the lowest bit left free.
 #[inline]
 fn key(edge: Lit) -> u128 {
-    let fold = |value: u64, factor: u64| {
-        let product = u128::from(value) * u128::from(factor);
-        (product >> 64) as u64 ^ product as u64
+    let output = |count: u64| {
+        let state = count.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let mixed = (state ^ state >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
+        u128::from(mixed ^ mixed >> 31)
     };
-    let seed = fold(edge.index() as u64 ^ 0xA076_1D64_78BD_642F, 0xE703_7ED1_A0B4_28DB);
-    u128::from(fold(seed, seed ^ 0x8EBC_6AF0_9C88_C6E3)) << 64
-        | u128::from(fold(seed, seed ^ 0x5899_65CC_7537_4CC3) << 1)
+    let count = 2 * edge.index() as u64;
+    (output(count + 1) << 64 | output(count + 2)) & !1
 }
 
 impl<'a> Minimax<'a> {
