@@ -76,6 +76,8 @@ pub(crate) struct Expansion<'a> {
     polisher: Polisher,
     recourse: RecourseCheck<'a>,
     is_opened: bool,
+    /// What the latest proposal for the first stage cost.
+    proposal_work: u64,
     refinements: u64,
     oracle_calls: u64,
 }
@@ -98,6 +100,7 @@ impl<'a> Expansion<'a> {
             polisher: Polisher::new(game),
             recourse: RecourseCheck::new(game),
             is_opened: false,
+            proposal_work: 0,
             refinements: 0,
             oracle_calls: 0,
         }
@@ -128,8 +131,12 @@ impl<'a> Expansion<'a> {
         loop {
             poll()?;
             self.oracle_calls += 1;
+            let work_before = self.context.budget.spent();
             if !abstraction.propose(play)? {
                 return Ok(false);
+            }
+            if stage == 0 {
+                self.proposal_work = self.context.budget.spent() - work_before;
             }
             let survives = self.check(abstraction, Abstraction::ROOT, play, poll)?;
             if survives {
@@ -164,7 +171,12 @@ impl<'a> Expansion<'a> {
                 }
                 play.truncate(reply_start);
             }
+            let work_before = self.context.budget.spent();
             if self.wins(stage + 1, play, poll)? {
+                // A better countermove costs more inner games, which pays once proposals cost more.
+                if stage == 0 && self.proposal_work > self.context.budget.spent() - work_before {
+                    self.sharpen(stage + 1, play, poll)?;
+                }
                 let breaches = self.recourse.breaches(stage + 1, play, &self.context.budget)?;
                 abstraction.refine(&self.context, node, play.split_off(reply_start), breaches);
                 self.refinements += 1;
@@ -174,6 +186,25 @@ impl<'a> Expansion<'a> {
         }
         play.truncate(start);
         Ok(true)
+    }
+
+    /// Replaces the countermove of `stage` in `play` by one that still wins under the most lenient bound.
+    fn sharpen(&mut self, stage: usize, play: &mut Vec<i64>, poll: Poll) -> Result<(), Stopped> {
+        let (game, bound) = (self.context.game, self.context.cost_row.rhs);
+        let (start, range) = (game.stages[stage].vars.start, game.cost_range());
+        let mut leniency = if game.stages[stage].player == Player::ForAll { 1 } else { -1 };
+        let mut result = Ok(true);
+        while result == Ok(true) && (range.lower..range.upper).contains(&(bound + leniency)) {
+            self.context.cost_row.rhs = bound + leniency;
+            let mut sharper = play[..start].to_vec();
+            result = self.wins(stage, &mut sharper, poll);
+            if result == Ok(true) {
+                *play = sharper;
+            }
+            leniency *= 2;
+        }
+        self.context.cost_row.rhs = bound;
+        result.map(drop)
     }
 
     /// Tries the first move of a solution of all rows with the quantifiers ignored, so that the
