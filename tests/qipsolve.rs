@@ -82,6 +82,16 @@ fn formulas_are_answered_in_the_qdimacs_standard() {
 }
 
 #[test]
+fn the_engines_for_formulas_solve_those_and_refuse_the_rest() {
+    for engine in ["circuit-expansion", "abstraction", "qcdcl", "diagrams"] {
+        assert_eq!(answer(&["fixtures/qcir/xor-ite.qcir", "--engine", engine], "")["status"], "true");
+        let refused = run(&["fixtures/qlp/five-stage.qlp", "--engine", engine], "");
+        assert_eq!(refused.status.code(), Some(1));
+        assert!(text(&refused.stderr).contains("formulas only"));
+    }
+}
+
+#[test]
 fn an_optimum_comes_with_its_first_move_and_worst_case_play() {
     let output = run(&["fixtures/qlp/forall-last.qlp"], "");
     assert_eq!(output.status.code(), Some(10));

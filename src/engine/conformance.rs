@@ -191,7 +191,9 @@ fn larger_game(seed: u64) -> Staged {
             );
             all.push(var);
             of_for_all.extend((player == Player::ForAll).then_some(var));
-            if let Some(&other) = rng.choice(&earlier).filter(|_| player == Player::ForAll && seed % 3 == 0) {
+            if let Some(&other) =
+                rng.choice(&earlier).filter(|_| player == Player::ForAll && seed.is_multiple_of(3))
+            {
                 builder.uncertainty([(1, var), (1, other)], Relation::AtMost, 1);
             }
         }
@@ -206,7 +208,7 @@ fn larger_game(seed: u64) -> Staged {
     for _ in 0..rng.usize(0..=2) {
         let relation = if rng.u8(..6) == 0 { Relation::Equal } else { Relation::AtMost };
         builder.uncertainty(
-            terms(rng, if seed % 5 == 0 { &all } else { &of_for_all }, 5),
+            terms(rng, if seed.is_multiple_of(5) { &all } else { &of_for_all }, 5),
             relation,
             rng.i64(0..=4),
         );

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::run::Run;
-use super::{Outcome, SolveError, Status, continuous, decide_formula, grid, portfolio};
+use super::{EngineChoice, Outcome, SolveError, Status, continuous, decide_formula, grid, portfolio};
 use crate::budget::Budget;
 use crate::engine::{LOST, OUTRIGHT, Score, Scoreboard};
 use crate::model::{Model, Number, Player, Program};
@@ -47,12 +47,15 @@ pub(super) fn solve(run: &mut Run, model: &Model, program: &Program) -> Result<O
         }
     }
     let game = match Staged::with_inhabited_uncertainty(model, &Goal::Optimise) {
-        Err(StagingError::NoLattice) => return grid::optimise(run, model),
+        Err(StagingError::NoLattice) => {
+            return require_row_engine(run).and_then(|()| grid::optimise(run, model));
+        }
         game => game?,
     };
     if let Some(formula) = game.as_formula().filter(|_| !model.has_objective()) {
         return decide_formula(run, model, Arc::new(formula));
     }
+    require_row_engine(run)?;
     let units = game.units.clone();
     let describe = |standing: Standing| {
         let finite =
@@ -76,6 +79,15 @@ pub(super) fn solve(run: &mut Run, model: &Model, program: &Program) -> Result<O
     };
     let standing = play_out(run, model, game, model.has_objective(), &describe)?;
     Ok(describe(standing))
+}
+
+fn require_row_engine(run: &Run) -> Result<(), SolveError> {
+    let engine = run.options.engine;
+    if engine != EngineChoice::Auto && portfolio::boolean_method(engine).is_some() {
+        let reason = "this engine solves formulas only; choose another, or convert the model with qipconv";
+        return Err(SolveError::Unsupported(reason.to_owned()));
+    }
+    Ok(())
 }
 
 /// Whether the uncertainty system has a solution; `None` if a limit came first.

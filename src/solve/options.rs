@@ -19,6 +19,14 @@ pub enum EngineChoice {
     Search,
     /// Search and expansion together, sharing their bounds
     Mix,
+    /// Expansion on a circuit, with learnt strategies; formulas only
+    CircuitExpansion,
+    /// Abstraction with one SAT solver a block; formulas only
+    Abstraction,
+    /// Search with clause and cube learning; formulas only
+    Qcdcl,
+    /// Elimination and search on decision diagrams; formulas only
+    Diagrams,
     /// Plays out every move; for tiny models only
     Brute,
 }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use super::boolean::{self, BooleanOptions};
+use super::boolean::{self, BooleanOptions, Method};
 use super::{EngineChoice, OracleChoice, SolveOptions};
 use crate::budget::{Budget, Stopped};
 use crate::engine::expansion::{self, Expansion};
@@ -29,6 +29,18 @@ fn sat_backend(oracle: OracleChoice) -> Option<SatBackend> {
     }
 }
 
+/// The choice among the engines for formulas; `None` if it names one for rows.
+pub(super) fn boolean_method(engine: EngineChoice) -> Option<Method> {
+    match engine {
+        EngineChoice::Auto => Some(Method::Auto),
+        EngineChoice::CircuitExpansion => Some(Method::Expansion),
+        EngineChoice::Abstraction => Some(Method::Abstraction),
+        EngineChoice::Qcdcl => Some(Method::Qcdcl),
+        EngineChoice::Diagrams => Some(Method::Diagrams),
+        EngineChoice::Expansion | EngineChoice::Search | EngineChoice::Mix | EngineChoice::Brute => None,
+    }
+}
+
 /// The lanes for clauses or a circuit.
 pub(super) fn for_formula(formula: Arc<Model>, options: &SolveOptions) -> Vec<Lane> {
     let options = options.clone();
@@ -36,20 +48,16 @@ pub(super) fn for_formula(formula: Arc<Model>, options: &SolveOptions) -> Vec<La
         Arc::new(Staged::integer_game(formula, &Goal::Win).expect("formulas have a staged game"))
     };
     vec![Lane::new("staging", 10, move |_, _| {
-        if options.engine != EngineChoice::Auto || options.oracle == OracleChoice::Highs {
+        let wants_highs = options.engine == EngineChoice::Auto && options.oracle == OracleChoice::Highs;
+        let Some(method) = boolean_method(options.engine).filter(|_| !wants_highs) else {
             return Ok(for_game(stage(&formula), &options, false));
-        }
+        };
         let entrant = Entrant { game: stage(&formula), stepping: Stepping::Descent, traces: false };
         let settings = expansion_settings(&entrant.game, options.oracle);
-        let parity = settings.gauss.then(|| entrant.expansion(settings, 5));
+        let parity = (settings.gauss && method == Method::Auto).then(|| entrant.expansion(settings, 5));
         let (backend, preprocess) = (sat_backend(options.oracle), options.presolve);
-        let options = BooleanOptions {
-            backend,
-            preprocess,
-            seed: options.seed,
-            threads: options.threads,
-            ..BooleanOptions::default()
-        };
+        let options =
+            BooleanOptions { method, backend, preprocess, seed: options.seed, threads: options.threads };
         Ok(parity.into_iter().chain(boolean::lanes(formula, &options)).collect())
     })]
 }

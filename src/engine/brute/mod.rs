@@ -15,6 +15,7 @@ pub(crate) enum Value {
     Lost,
 }
 
+#[cfg(test)]
 impl Value {
     pub(crate) fn winner(&self) -> Player {
         if *self == Self::Lost { Player::ForAll } else { Player::Exists }

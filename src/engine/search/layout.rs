@@ -101,8 +101,7 @@ impl Layout {
             let first = inequality.terms.first().map_or(own_stage, |term| game.stage_of(term.0));
             let mut rest = &inequality.terms[..];
             let mut was_touched = false;
-            for index in first..=own_stage {
-                let stage = &game.stages[index];
+            for (index, stage) in game.stages[..=own_stage].iter().enumerate().skip(first) {
                 let terms;
                 (terms, rest) = rest.split_at(rest.partition_point(|term| term.0 < stage.vars.end));
                 self.stages[index].open_rows.extend((index > first).then_some(row as u32));
