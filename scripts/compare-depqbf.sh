@@ -12,7 +12,7 @@ count=${1:-200}
 first_seed=${2:-1}
 qipsolve=${QIPSOLVE:-qipsolve}
 depqbf=${DEPQBF:-depqbf}
-read -ra engines <<<"${ENGINES:-auto expansion}"
+read -ra engines <<<"${ENGINES:-auto expansion circuit-expansion abstraction qcdcl diagrams}"
 for program in "$qipsolve" "$depqbf"; do
     command -v "$program" >/dev/null || { echo "cannot find $program" >&2; exit 2; }
 done

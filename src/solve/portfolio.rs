@@ -17,8 +17,9 @@ const DEFAULT_TABLE_BYTES: u64 = 256 << 20;
 /// Three tables, one of them with its half-sized predecessor while it grows, take under half.
 const TABLES_PER_MEMORY_LIMIT: u64 = 8;
 const ENDGAME_STAGES: usize = 2;
-/// Gaussian elimination settles a game in a few calls or not at all, so it goes first, for 2 s.
-const PARITY_HEAD_START: u64 = 2_000_000_000;
+/// Gaussian elimination settles a game in a few calls or not at all, so it goes first, for this
+/// much work a row.
+const PARITY_HEAD_START: u64 = 12_000;
 
 fn sat_backend(oracle: OracleChoice) -> Option<SatBackend> {
     match oracle {
@@ -54,7 +55,7 @@ pub(super) fn for_formula(formula: Arc<Model>, options: &SolveOptions) -> Vec<La
         };
         let entrant = Entrant { game: stage(&formula), stepping: Stepping::Descent, traces: false };
         let settings = expansion_settings(&entrant.game, options.oracle);
-        let parity = (settings.gauss && method == Method::Auto).then(|| entrant.expansion(settings, 5));
+        let parity = (settings.gauss && method == Method::Auto).then(|| entrant.expansion(settings, 20));
         let (backend, preprocess) = (sat_backend(options.oracle), options.presolve);
         let options =
             BooleanOptions { method, backend, preprocess, seed: options.seed, threads: options.threads };
@@ -130,7 +131,9 @@ struct Entrant {
 impl Entrant {
     fn expansion(self, settings: expansion::Settings, weight: u64) -> Lane {
         Lane::new("expansion", weight, move |board, budget| {
-            budget.take_head_start(if settings.gauss { PARITY_HEAD_START } else { 0 });
+            if settings.gauss {
+                budget.take_head_start(PARITY_HEAD_START * self.game.rows().count() as u64);
+            }
             self.work(&mut Expansion::new(&self.game, settings, budget), board, budget)
         })
     }
