@@ -250,3 +250,16 @@ fn moves_are_listed_up_to_a_count() {
     assert_eq!(desk.answer("model --assume 1=0 --all-moves", 10)["moves"], json!([{"2": 1}]));
     desk.call(QIPSOLVE, "model --all-moves many", 2);
 }
+
+#[test]
+fn the_checker_names_no_engine_and_no_floating_point() {
+    let files: Vec<_> =
+        fs::read_dir("src/certify/check").unwrap().map(|entry| entry.unwrap().path()).collect();
+    assert!(!files.is_empty());
+    for file in files {
+        let code = fs::read_to_string(&file).unwrap();
+        for banned in ["::engine", "::simplify", "::solve:", "::prove", "::staged", "f32", "f64"] {
+            assert!(!code.contains(banned), "{} has {banned}", file.display());
+        }
+    }
+}

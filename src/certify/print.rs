@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use indexmap::IndexSet;
+
 use super::certificate::{Certificate, Strategy, Values, player_word};
 use crate::model::Number;
 
@@ -12,33 +14,47 @@ impl Certificate {
     pub(super) fn assignments(&self, values: &Values) -> Vec<String> {
         values.iter().map(|(name, value)| format!("{}={value}", self.names[*name])).collect()
     }
+}
+
+/// How the sums of one strategy are written. A sum and its negation share a label.
+pub(super) struct Legend {
+    /// By sum: its name or label, and whether that stands for its negation.
+    subjects: Vec<(String, bool)>,
+    /// The terms of each label, in order.
+    labelled: IndexSet<String>,
+}
+
+impl Legend {
+    pub(super) fn new(certificate: &Certificate, strategy: &Strategy) -> Self {
+        let mut labelled = IndexSet::new();
+        let subject = |terms: &Values| {
+            let is_mirrored = terms.first().is_some_and(|term| term.1.is_negative());
+            let sign = Number::from(if is_mirrored { -1 } else { 1 });
+            let word = match &terms[..] {
+                [(name, a)] if *a == sign => certificate.names[*name].clone(),
+                _ => {
+                    let terms =
+                        terms.iter().map(|(name, a)| format!(" {}*{}", a * &sign, certificate.names[*name]));
+                    format!("${}", labelled.insert_full(terms.collect::<String>()).0 + 1)
+                }
+            };
+            (word, is_mirrored)
+        };
+        Self { subjects: strategy.sums.iter().map(subject).collect(), labelled }
+    }
 
     /// `x<=1` or `$2>=-3`.
-    pub(super) fn condition(&self, strategy: &Strategy, (sum, limit): &(usize, Number)) -> String {
-        let terms = &strategy.sums[*sum];
-        let subject = if is_inline(terms) { self.names[terms[0].0].clone() } else { format!("${}", sum + 1) };
-        if is_mirrored(terms) { format!("{subject}>={}", -limit) } else { format!("{subject}<={limit}") }
+    pub(super) fn condition(&self, (sum, limit): &(usize, Number)) -> String {
+        match &self.subjects[*sum] {
+            (subject, true) => format!("{subject}>={}", -limit),
+            (subject, false) => format!("{subject}<={limit}"),
+        }
     }
 
-    /// `$2 3*x -1*y` for each sum that conditions do not spell out.
-    pub(super) fn sum_definitions(&self, strategy: &Strategy) -> Vec<String> {
-        let named = strategy.sums.iter().zip(1..).filter(|(terms, _)| !is_inline(terms));
-        let definition = |(terms, number): (&Values, usize)| {
-            let sign = Number::from(if is_mirrored(terms) { -1 } else { 1 });
-            let terms = terms.iter().map(|(name, a)| format!(" {}*{}", a * &sign, self.names[*name]));
-            format!("${number}{}", terms.collect::<String>())
-        };
-        named.map(definition).collect()
+    /// `$2 3*x -1*y` for each label.
+    pub(super) fn definitions(&self) -> impl Iterator<Item = String> {
+        self.labelled.iter().zip(1..).map(|(terms, number)| format!("${number}{terms}"))
     }
-}
-
-fn is_inline(terms: &Values) -> bool {
-    matches!(&terms[..], [(_, a)] if a.abs() == Number::ONE)
-}
-
-/// Whether the sum reads better with all signs flipped.
-fn is_mirrored(terms: &Values) -> bool {
-    terms.first().is_some_and(|term| term.1.is_negative())
 }
 
 /// A line of `keyword` and `items`, unless there are none.
@@ -61,10 +77,11 @@ impl Display for Certificate {
             for cut in &strategy.cuts {
                 list(f, "cut", cut.iter().map(|(row, multiplier)| format!("{multiplier}*{row}")))?;
             }
-            self.sum_definitions(strategy).iter().try_for_each(|sum| writeln!(f, "sum {sum}"))?;
+            let legend = Legend::new(self, strategy);
+            legend.definitions().try_for_each(|sum| writeln!(f, "sum {sum}"))?;
             for (rule, number) in strategy.rules.iter().zip(1..) {
                 writeln!(f, "rule {number} stage {}", rule.stage)?;
-                list(f, " when", rule.when.iter().map(|condition| self.condition(strategy, condition)))?;
+                list(f, " when", rule.when.iter().map(|condition| legend.condition(condition)))?;
                 list(f, " play", self.assignments(&rule.play))?;
                 list(f, " ahead", self.assignments(&rule.ahead))?;
                 list(f, " next", rule.next.iter().map(|index| index + 1))?;

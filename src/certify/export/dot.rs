@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use crate::certify::certificate::{Certificate, player_word};
+use crate::certify::print::Legend;
 
 const ITEMS_PER_LINE: usize = 6;
 
@@ -27,13 +28,13 @@ pub(crate) fn write_dot(out: &mut dyn Write, certificate: &Certificate) -> io::R
         let title =
             format!("strategy {player} for the claim {}; variables not listed are 0", certificate.claim);
         writeln!(out, "  subgraph cluster_{player} {{\n    label={};", label([title]))?;
-        let sums = certificate.sum_definitions(strategy);
+        let legend = Legend::new(certificate, strategy);
+        let sums: Vec<String> = legend.definitions().collect();
         if !sums.is_empty() {
             writeln!(out, "    {player}_sums [shape=note, label={}];", label(sums))?;
         }
         for (rule, number) in strategy.rules.iter().zip(1..) {
-            let conditions: Vec<_> =
-                rule.when.iter().map(|entry| certificate.condition(strategy, entry)).collect();
+            let conditions: Vec<_> = rule.when.iter().map(|entry| legend.condition(entry)).collect();
             let mut lines = vec![format!("rule {number}, stage {}", rule.stage)];
             lines.extend(wrapped("when", &conditions));
             lines.extend(wrapped("play", &certificate.assignments(&rule.play)));

@@ -30,7 +30,7 @@ Examples:
   qipsolve model.qlp --certificate model.cert
   qipcheck model.qlp model.cert
   qipcheck model.qlp model.cert --dimacs rest.cnf && cadical rest.cnf
-  depqbf --qdo formula.qdimacs | qipcheck formula.qdimacs --move -";
+  depqbf --qdo --no-dynamic-nenofex formula.qdimacs | qipcheck formula.qdimacs --move -";
 
 /// Checks a certificate, or a first move, against its model
 #[derive(Debug, Parser)]
