@@ -199,3 +199,9 @@ fn a_bad_call_exits_2() {
         assert_eq!(run(&flags, "").status.code(), Some(2));
     }
 }
+
+#[test]
+fn a_cycle_of_rows_over_wide_integers_does_not_exhaust_memory() {
+    let model = "MINIMIZE\nSUBJECT TO\nx - y <= -1\ny - z <= -1\nz - x <= -1\nBOUNDS\nx <= 1e8\ny <= 1e8\nz <= 1e8\nGENERALS\nx y z\nEND\n";
+    assert_eq!(answer(&["--threads", "1", "--memory-limit", "500"], model)["status"], "false");
+}

@@ -22,6 +22,8 @@ use crate::translate::staged::Staged;
 
 const NODES_PER_POLL: u64 = 64;
 const WORK_PER_NODE: u64 = 30;
+/// Rows can narrow wide integers a step at a time, almost for ever; branching is quicker then.
+const SPARE_NARROWINGS: usize = if cfg!(test) { 0 } else { 1000 };
 /// How many of a stage's latest cuts are tried at each node.
 const KEPT_CUTS: usize = 32;
 
@@ -228,7 +230,8 @@ impl<'a> Search<'a> {
     /// Propagates the mover's rows and, for ∃, the bound. False if nothing is left.
     fn propagate(&mut self, frame: &mut Frame) -> bool {
         let stage = &self.layout.stages[frame.stage];
-        while self.position.propagate(&self.layout) {
+        let limit = self.position.mark() + stage.order.len() + SPARE_NARROWINGS;
+        while self.position.propagate(&self.layout, limit) {
             let Some(costs) = &stage.costs else {
                 return true;
             };

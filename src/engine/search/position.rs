@@ -120,14 +120,18 @@ impl Position {
         self.steps += 2 + layout.columns[var].len();
     }
 
-    /// Narrows the intervals to what the enforced rows allow; false if one of them fails.
-    pub(super) fn propagate(&mut self, layout: &Layout) -> bool {
+    /// Narrows the intervals to what the enforced rows allow; false if one of them fails. Once the
+    /// trail reaches `limit`, rows are only checked.
+    pub(super) fn propagate(&mut self, layout: &Layout, limit: usize) -> bool {
         while let Some(index) = self.queue.pop() {
             let segment = &layout.segments[index as usize];
             let slack = self.margins[segment.row].slack;
             self.steps += 1;
             if slack < 0 {
                 return false;
+            }
+            if self.mark() >= limit {
+                continue;
             }
             for &(var, coefficient, _) in segment.terms.iter().take_while(|term| term.2 > slack) {
                 self.steps += 1;
