@@ -18,6 +18,8 @@ use crate::translate::tseitin::{Definitions, tseitin};
 const FIRST_RATION: u64 = 4_000_000;
 /// The favourite's ration is this many times that of the others.
 const FAVOUR: u64 = 4;
+/// From this many stages on, search goes first.
+const DEEP: usize = 6;
 const TABLE_BYTES: usize = 128 << 20;
 const BACKEND: RowBackend = RowBackend::Sat(SatBackend::Native);
 
@@ -120,7 +122,11 @@ impl<'a> Adviser<'a> {
             question,
             stages,
             engines: [None, None, None],
-            favourites: vec![0; game.stages.len()],
+            // An oracle call cannot be rationed, and on a deep game with a cost one can take long.
+            favourites: vec![
+                usize::from(game.stages.len() >= DEEP && !game.cost.is_empty());
+                game.stages.len()
+            ],
             completers: game.stages.iter().map(|_| None).collect(),
             budget: budget.clone(),
         }
