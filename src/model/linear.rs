@@ -119,6 +119,11 @@ impl Objective {
         dot(&self.terms, play) + &self.constant
     }
 
+    /// 1 or -1: the objective times this is what ∃ minimises.
+    pub(crate) fn sign(&self) -> Number {
+        if self.sense == Sense::Minimize { Number::ONE } else { -Number::ONE }
+    }
+
     /// The row that says "`bound` or better".
     pub(crate) fn reaching(&self, bound: &Number) -> Row {
         let relation = match self.sense {

@@ -1,7 +1,7 @@
 //! Exact values for the continuous variables, once the integers are known.
 
 use crate::budget::Budget;
-use crate::model::{Model, Number, Program, Row, Sense, Var};
+use crate::model::{Model, Number, Program, Row, Var};
 use crate::oracle::ExactLp;
 use crate::translate::staged::{MixedRow, Recourse};
 
@@ -61,7 +61,7 @@ fn minimise(program: &Program, open: &[Var], recourse: &Recourse) -> (Vec<Number
     if let Some(objective) = &program.objective {
         for (var, a) in objective.terms() {
             if let Ok(column) = open.binary_search(var) {
-                cost[column] = if objective.sense == Sense::Minimize { a.clone() } else { -a };
+                cost[column] = a * objective.sign();
             }
         }
     }

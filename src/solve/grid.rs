@@ -10,7 +10,7 @@ use super::linear::{Standing, play_out};
 use super::run::Run;
 use super::{Outcome, SolveError, Status, continuous};
 use crate::engine::{LOST, OUTRIGHT};
-use crate::model::{Model, Number, Objective, Player, Program, Row, Sense};
+use crate::model::{Model, Number, Objective, Player, Program, Row};
 use crate::translate::staged::{Goal, Staged};
 
 const STEPS: i64 = if cfg!(test) { 8 } else { 1 << 14 };
@@ -26,7 +26,7 @@ struct Zoom<'a> {
 pub(super) fn optimise(run: &mut Run, model: &Model) -> Result<Outcome, SolveError> {
     let program = model.program().expect("only programs have objectives");
     let objective = program.objective.as_ref().expect("there is an objective");
-    let sign = Number::from(if objective.sense == Sense::Minimize { 1 } else { -1 });
+    let sign = objective.sign();
     let mut zoom = Zoom { model, sign, known: Outcome::new(Status::Unknown) };
 
     let feasibility = zoom.play(run, &Goal::Win)?;

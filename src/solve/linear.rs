@@ -1,6 +1,5 @@
 //! Integer programs: from the model to a staged game, and from the scoreboard back.
 
-use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::run::Run;
@@ -52,7 +51,9 @@ pub(super) fn solve(run: &mut Run, model: &Model, program: &Program) -> Result<O
         }
         game => game?,
     };
-    if let Some(formula) = game.as_formula().filter(|_| !model.has_objective()) {
+    if !model.has_objective()
+        && let Some(formula) = game.as_formula()
+    {
         return decide_formula(run, model, Arc::new(formula));
     }
     require_row_engine(run)?;
@@ -96,12 +97,8 @@ fn has_scenario(run: &mut Run, program: &Program) -> Result<Option<bool>, SolveE
         return Ok(Some(true));
     }
     let lanes = portfolio::for_game(Arc::new(Staged::uncertainty_set(program)?), run.options, false);
-    let found = RefCell::new(None);
-    run.race(Scoreboard::new(Player::Exists, 0), lanes, &|board| {
-        found.replace(board.is_settled().then(|| board.upper() == 0));
-        Outcome::new(Status::Unknown)
-    })?;
-    Ok(found.take())
+    let board = run.race(Scoreboard::new(Player::Exists, 0), lanes, &|_| Outcome::new(Status::Unknown))?;
+    Ok(board.is_settled().then(|| board.upper() == 0))
 }
 
 /// Races the engines on `game`. Unless it `optimises`, any win ends the race.
@@ -137,11 +134,8 @@ pub(super) fn play_out(
             play: board.play().map(in_model),
         }
     };
-    let latest = RefCell::new(None);
     let lanes = portfolio::for_game(game.clone(), run.options, optimises);
-    run.race(Scoreboard::new(game.stages[0].player, least), lanes, &|board| {
-        latest.replace(Some(read(board)));
-        describe(read(board))
-    })?;
-    Ok(latest.take().expect("a race ends by describing its board"))
+    let board =
+        run.race(Scoreboard::new(game.stages[0].player, least), lanes, &|board| describe(read(board)))?;
+    Ok(read(&board))
 }

@@ -65,7 +65,7 @@ pub(crate) fn solve_watched(
 fn decide_formula(run: &mut Run, model: &Model, formula: Arc<Model>) -> Result<Outcome, SolveError> {
     let board = Scoreboard::new(model.prefix().first_player(), 0);
     let lanes = portfolio::for_formula(formula, run.options);
-    run.race(board, lanes, &|board| {
+    let describe = |board: &Scoreboard| {
         let (lower, upper, first_move) = board.standing();
         let status = if upper <= 0 {
             Status::True
@@ -76,7 +76,9 @@ fn decide_formula(run: &mut Run, model: &Model, formula: Arc<Model>) -> Result<O
         };
         Outcome::new(status)
             .with_first_move(model, first_move.map(|values| values.into_iter().map(Number::from).collect()))
-    })
+    };
+    let board = run.race(board, lanes, &describe)?;
+    Ok(describe(&board))
 }
 
 fn by_brute_force(run: &mut Run, model: &Arc<Model>) -> Result<Outcome, SolveError> {
@@ -86,10 +88,9 @@ fn by_brute_force(run: &mut Run, model: &Arc<Model>) -> Result<Outcome, SolveErr
         _ = sender.send(brute::solve(&shared, &[], budget)?);
         Ok(Vec::new())
     });
-    let unknown =
-        run.race(Scoreboard::new(Player::Exists, 0), vec![lane], &|_| Outcome::new(Status::Unknown))?;
+    run.race(Scoreboard::new(Player::Exists, 0), vec![lane], &|_| Outcome::new(Status::Unknown))?;
     let Ok((value, play)) = receiver.try_recv() else {
-        return Ok(unknown);
+        return Ok(Outcome::new(Status::Unknown));
     };
     let is_whole = play.len() == model.variable_count();
     let integers = (0..model.variable_count())

@@ -103,13 +103,14 @@ impl<'a> Run<'a> {
     }
 
     /// Runs the lanes until one finishes on a settled board, all give up, or a limit is reached.
+    /// `describe` words each better bound for the watcher.
     /// It does not wait for the rest: they are told to stop, and wind down on their own.
     pub(super) fn race(
         &mut self,
         board: Scoreboard,
         lanes: Vec<Lane>,
         describe: &dyn Fn(&Scoreboard) -> Outcome,
-    ) -> Result<Outcome, SolveError> {
+    ) -> Result<Arc<Scoreboard>, SolveError> {
         let (board, scheduler) = (Arc::new(board), Scheduler::new(self.options.threads));
         let (events, inbox) = channel();
         Track { board: board.clone(), scheduler: scheduler.clone(), events, stack: self.stack }.start(lanes);
@@ -141,9 +142,7 @@ impl<'a> Run<'a> {
             .for_each(|(what, count)| *self.statistics.entry(what).or_default() += count);
         let contradiction =
             (board.lower() > board.upper()).then(|| "the engines contradict each other".to_owned());
-        failure
-            .or(contradiction)
-            .map_or_else(|| Ok(describe(&board)), |message| Err(SolveError::Internal(message)))
+        failure.or(contradiction).map_or(Ok(board), |message| Err(SolveError::Internal(message)))
     }
 
     pub(super) fn annotate(self, outcome: &mut Outcome) {

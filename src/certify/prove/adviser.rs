@@ -78,7 +78,7 @@ fn pose(model: &Model, target: &Target) -> Result<(Staged, Score), StagingError>
     let is_strict = matches!(target, Target::Beat(_));
     match build(model, &staged::Goal::Optimise) {
         Err(StagingError::NoLattice) => {
-            let sign = Number::from(if objective.sense == Sense::Minimize { 1 } else { -1 });
+            let sign = objective.sign();
             let margin = separation(program, objective) / value.denominator() * sign;
             Ok((
                 build(model, &staged::Goal::Reach(if is_strict { value - margin } else { value.clone() }))?,
@@ -87,7 +87,7 @@ fn pose(model: &Model, target: &Target) -> Result<(Staged, Score), StagingError>
         }
         game => {
             let game = game?;
-            let sign = Number::from(if objective.sense == Sense::Minimize { 1 } else { -1 });
+            let sign = objective.sign();
             let steps =
                 (value - &game.units.offset) / if game.cost.is_empty() { &sign } else { &game.units.step };
             let bound = if is_strict { steps.ceil() - Number::ONE } else { steps.floor() };

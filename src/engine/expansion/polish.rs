@@ -40,14 +40,13 @@ impl Polisher {
             let rows =
                 stage.rows.iter().map(|row| &row.terms).chain((index == final_stage).then_some(&game.cost));
             for (row, terms) in rows.enumerate() {
-                let is_exposed =
-                    || terms.iter().any(|term| game.stages[game.stage_of(term.0)].player == Player::ForAll);
+                let is_exposed = || terms.iter().any(|term| game.owner(term.0) == Player::ForAll);
                 let retreats = index == final_stage && row < stage.rows.len() && is_exposed();
                 for &(var, a) in terms {
                     let is_own = stage.vars.contains(&var);
                     columns[var].extend(is_own.then_some((row, a)));
                     if !is_own || retreats {
-                        let is_ally = game.stages[game.stage_of(var)].player == stage.player;
+                        let is_ally = game.owner(var) == stage.player;
                         *if (a < 0) == is_ally { &mut pulls[var].up } else { &mut pulls[var].down } = true;
                     }
                 }

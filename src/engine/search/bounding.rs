@@ -46,7 +46,7 @@ impl Bounder {
         let owner = |stage: usize| game.stages[stage].player;
         let mut uncertain =
             game.rows().filter(|entry| owner(entry.0) == Player::ForAll).flat_map(|entry| &entry.1.terms);
-        let is_decision_dependent = uncertain.any(|term| owner(game.stage_of(term.0)) == Player::Exists);
+        let is_decision_dependent = uncertain.any(|term| game.owner(term.0) == Player::Exists);
         Some(Self {
             relaxation,
             scenario: game.bounds.clone(),

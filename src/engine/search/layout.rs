@@ -67,7 +67,7 @@ impl Layout {
             segments: Vec::new(),
             columns: vec![Vec::new(); count],
             costs: vec![0; count],
-            owners: (0..count).map(|var| game.stages[game.stage_of(var)].player).collect(),
+            owners: (0..count).map(|var| game.owner(var)).collect(),
             leaning: Vec::new(),
             locked: vec![false; count],
             row_owners: game.rows().map(|(stage, _)| game.stages[stage].player).collect(),

@@ -5,8 +5,7 @@ use crate::translate::staged::Staged;
 
 /// Removes the values with which a player is sure to fail one of its own rows.
 pub(super) fn tighten(game: &mut Staged) -> bool {
-    let owners: Vec<Player> =
-        (0..game.bounds.len()).map(|var| game.stages[game.stage_of(var)].player).collect();
+    let owners: Vec<Player> = (0..game.bounds.len()).map(|var| game.owner(var)).collect();
     let mut changed = false;
     for stage in &game.stages {
         // Failing a later row is a loss only for ∃, and only if ∀ is sure to get that far.
@@ -31,8 +30,7 @@ pub(super) fn tighten(game: &mut Staged) -> bool {
 /// A variable never needs to go further one way than its owner's rows ask, if going that way
 /// gains it nothing else. A monotone variable is fixed by this.
 pub(super) fn fix_dominated(game: &mut Staged) -> bool {
-    let owners: Vec<Player> =
-        (0..game.bounds.len()).map(|var| game.stages[game.stage_of(var)].player).collect();
+    let owners: Vec<Player> = (0..game.bounds.len()).map(|var| game.owner(var)).collect();
     // By variable: no value above `upper` gains anything over it, and none below `lower`.
     let mut useful: Vec<Interval> =
         game.bounds.iter().map(|bounds| Interval { lower: bounds.upper, upper: bounds.lower }).collect();

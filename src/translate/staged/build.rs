@@ -3,7 +3,7 @@
 use super::draft::{Draft, ExactRow};
 use super::{Goal, Staged, StagingError, Units, integral, legality, witness};
 use crate::model::{
-    Domain, MAX_MAGNITUDE, Matrix, Model, Number, Objective, Player, Prefix, Program, Row, Sense, Var,
+    Domain, MAX_MAGNITUDE, Matrix, Model, Number, Objective, Player, Prefix, Program, Row, Var,
 };
 use crate::translate::tseitin::{Definitions, tseitin};
 
@@ -118,7 +118,7 @@ fn pose_goal(
 /// The objective as a signed step times a sum with coprime integer coefficients.
 fn whole_steps(objective: &Objective, draft: &Draft) -> Option<(Number, Vec<(Var, i64)>)> {
     let size = objective.terms().iter().fold(Number::ZERO, |size, term| size.gcd(&term.1));
-    let step = if objective.sense == Sense::Minimize { size } else { -size };
+    let step = size * objective.sign();
     let mut magnitude = Number::ZERO;
     let mut cost = Vec::new();
     for (var, coefficient) in objective.terms() {

@@ -9,7 +9,7 @@ use std::borrow::Cow;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use crate::model::{Domain, Number, Objective, Program, Row, Sense, Var};
+use crate::model::{Domain, Number, Objective, Program, Row, Var};
 use crate::translate::partition::Partition;
 
 /// A finer grid than this would serve the engines worse than the linear program does.
@@ -22,7 +22,7 @@ pub(super) fn make_integer(program: &Program) -> (Cow<'_, Program>, Vec<(Var, Nu
     }
     let mut gain: FxHashMap<Var, Number> = FxHashMap::default();
     if let Some(objective) = &program.objective {
-        let sign = Number::from(if objective.sense == Sense::Maximize { 1 } else { -1 });
+        let sign = -objective.sign();
         gain.extend(objective.terms().iter().map(|(var, a)| (*var, a * &sign)));
     }
     let mut result = program.clone();

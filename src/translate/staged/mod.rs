@@ -160,6 +160,10 @@ impl Staged {
         self.stages.partition_point(|stage| stage.vars.end <= var)
     }
 
+    pub(crate) fn owner(&self, var: Var) -> Player {
+        self.stages[self.stage_of(var)].player
+    }
+
     pub(crate) fn cost_range(&self) -> Interval {
         Interval::of_sum(&self.cost, &self.bounds)
     }
