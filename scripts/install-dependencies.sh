@@ -8,23 +8,57 @@ if ! command -v cargo > /dev/null; then
     exit 1
 fi
 
-missing=()
-for tool in cmake make g++ "$@"; do
-    command -v "$tool" > /dev/null || missing+=("$tool")
-done
-if [[ -z ${LIBCLANG_PATH:-} ]] && ! compgen -G '/usr/lib*/llvm*/lib*/libclang*.so*' > /dev/null &&
-    ! compgen -G '/usr/lib*/libclang*.so*' > /dev/null; then
-    missing+=(libclang-dev)
-fi
-if [[ ${#missing[@]} -eq 0 ]]; then
-    exit 0
+# Whether a path is a library that bindgen loads. libclang-cpp is another library, which LLVM brings.
+is_libclang() {
+    [[ -f $1 && ${1##*/} != *-cpp.* && ${1##*/} =~ ^libclang(-.*)?\.(so(\..*)?|dylib)$ ]]
+}
+
+# Looks where bindgen looks: in LIBCLANG_PATH alone if that is set.
+has_libclang() {
+    local folders=() folder library prefix
+    if [[ -n ${LIBCLANG_PATH:-} ]]; then
+        is_libclang "$LIBCLANG_PATH" && return
+        folders=("$LIBCLANG_PATH")
+    else
+        IFS=: read -r -a folders <<< "${LD_LIBRARY_PATH:-}:${LIBRARY_PATH:-}"
+        if prefix=$("${LLVM_CONFIG_PATH:-llvm-config}" --prefix 2> /dev/null); then
+            folders+=("$prefix"/{bin,lib,lib64})
+        fi
+        folders+=(/usr/local/llvm*/lib* /usr{/local,}/lib*{,/*,/*/*} /Library/Developer/CommandLineTools/usr/lib)
+    fi
+    for folder in "${folders[@]}"; do
+        for library in "$folder"/libclang*; do
+            is_libclang "$library" && return
+        done
+    done
+    return 1
+}
+
+# HiGHS compiles for ten minutes before bindgen runs, so a missing library must be found out here.
+if [[ -n ${LIBCLANG_PATH:-} ]] && ! has_libclang; then
+    echo "LIBCLANG_PATH is $LIBCLANG_PATH, which holds no libclang. Correct or unset it, then run this again." >&2
+    exit 1
 fi
 
-as_root=()
-[[ $EUID -eq 0 ]] || as_root=(sudo)
-if ! { command -v apt-get > /dev/null &&
-    "${as_root[@]}" apt-get update -qq &&
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "${missing[@]}"; }; then
+tools=(cmake make g++ "$@")
+find_missing() {
+    missing=()
+    for tool in "${tools[@]}"; do
+        command -v "$tool" > /dev/null || missing+=("$tool")
+    done
+    has_libclang || missing+=(libclang-dev)
+}
+
+find_missing
+if [[ ${#missing[@]} -gt 0 ]] && command -v apt-get > /dev/null; then
+    as_root=()
+    [[ $EUID -eq 0 ]] || as_root=(sudo)
+    if "${as_root[@]}" apt-get update -qq &&
+        "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "${missing[@]}"; then
+        find_missing
+    fi
+fi
+if [[ ${#missing[@]} -gt 0 ]]; then
     echo "Install these packages, then run this again. On Debian, as root: apt-get install ${missing[*]}" >&2
     exit 1
 fi
