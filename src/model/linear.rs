@@ -25,6 +25,13 @@ impl Domain {
         matches!(self, Self::Continuous { .. })
     }
 
+    pub(crate) fn admits(&self, value: &Number) -> bool {
+        let (lower, upper) = self.bounds();
+        (self.is_continuous() || value.is_integer())
+            && lower.is_none_or(|lower| lower <= *value)
+            && upper.is_none_or(|upper| *value <= upper)
+    }
+
     /// The lower and the upper bound; `None` is infinite.
     pub(crate) fn bounds(&self) -> (Option<Number>, Option<Number>) {
         match self {

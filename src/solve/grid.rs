@@ -8,7 +8,7 @@
 
 use super::linear::{Standing, play_out};
 use super::run::Run;
-use super::{Outcome, SolveError, Status, continuous};
+use super::{Opening, Outcome, SolveError, Status, continuous};
 use crate::engine::{LOST, OUTRIGHT};
 use crate::model::{Model, Number, Objective, Player, Program, Row};
 use crate::translate::staged::{Goal, Staged};
@@ -97,19 +97,56 @@ impl Zoom<'_> {
         play: &[Number],
         separation: Number,
     ) -> Result<Option<Outcome>, SolveError> {
-        let outcome = Outcome::optimal(self.model, play);
-        let value = outcome.objective.clone().expect("there is an objective");
+        let value = Outcome::optimal(self.model, play).objective.expect("there is an objective");
         let better = &value - separation / value.denominator() * &self.sign;
-        let beyond = self.play(run, &Goal::Reach(better))?;
+        let beyond = self.play(run, &Goal::Reach(better.clone()))?;
         if beyond.winner() == Some(Player::Exists) {
             return Ok(None);
         }
-        let at = self.play(run, &Goal::Reach(value))?;
+        let at = self.play(run, &Goal::Reach(value.clone()))?;
         Ok(match (beyond.winner(), at.winner()) {
             (None, _) | (_, None) => Some(self.known.clone()),
             (_, Some(Player::ForAll)) => None,
-            (_, Some(Player::Exists)) => Some(outcome.with_first_move(self.model, at.first_move)),
+            (_, Some(Player::Exists)) => {
+                let first_move = match self.model.prefix().first_player() {
+                    Player::Exists => at.first_move,
+                    Player::ForAll => beyond.first_move,
+                };
+                let play = self.best_play(run, first_move.clone().unwrap_or_default(), [&value, &better])?;
+                let untraced = Outcome {
+                    objective: Some(value.clone()),
+                    bound: Some(value),
+                    ..Outcome::new(Status::Optimal)
+                };
+                let outcome = play.as_ref().map_or(untraced, |play| Outcome::optimal(self.model, play));
+                Some(outcome.with_first_move(self.model, play.or(first_move)))
+            }
         })
+    }
+
+    /// A grid's best play is best only to within a cell. In this one each move of ∃ still reaches
+    /// `value`, and each of ∀ still denies `better`. `None` if a limit comes first.
+    fn best_play(
+        &self,
+        run: &mut Run,
+        first_move: Vec<Number>,
+        [value, better]: [&Number; 2],
+    ) -> Result<Option<Vec<Number>>, SolveError> {
+        let (mut play, mut chosen) = (Vec::new(), Some(first_move));
+        for block in self.model.prefix().blocks() {
+            if chosen.is_none() {
+                let rest = Opening::of_leading(self.model, &play).rest_of(self.model);
+                let goal = Goal::Reach(if block.player == Player::Exists { value } else { better }.clone());
+                let game = Staged::with_inhabited_uncertainty(&rest, &goal)?;
+                let standing = play_out(run, &rest, game, false, &|_| self.known.clone())?;
+                if standing.winner() != Some(block.player) {
+                    return Ok(None);
+                }
+                chosen = standing.first_move;
+            }
+            play.extend(chosen.take().into_iter().flatten().take(block.vars.len()));
+        }
+        Ok(Some(play))
     }
 }
 

@@ -39,6 +39,7 @@ pub(super) fn solve(run: &mut Run, model: &Model, program: &Program) -> Result<O
         Some(false) => {
             let any_move = continuous::fill(model, vec![None; model.variable_count()]);
             let mut outcome = Outcome::won_outright(model).with_first_move(model, Some(any_move));
+            outcome.is_forfeit = true;
             outcome
                 .warnings
                 .push("the uncertainty set is empty, so ∃ wins whatever the other rows say".to_owned());
@@ -114,12 +115,14 @@ pub(super) fn play_out(
     }
     let game = Arc::new(game);
     let least = if optimises && game.can_strand { OUTRIGHT } else { game.cost_range().lower };
+    // Continuous variables belong to the last block, which is the first if there is no other.
+    let is_last_move = |length: usize| length == game.origin.len() || model.prefix().blocks().len() == 1;
     let in_model = |values: &[i64]| {
         let mut known = vec![None; model.variable_count()];
         for (origin, &value) in game.origin.iter().zip(values) {
             origin.iter().for_each(|&var| known[var] = Some(game.units.value(var, value)));
         }
-        if values.len() == game.origin.len() {
+        if is_last_move(values.len()) {
             continuous::complete(model, known)
         } else {
             continuous::fill(model, known)

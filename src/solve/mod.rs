@@ -1,5 +1,6 @@
 //! The front door: choice of engines, limits and results.
 
+mod audit;
 mod boolean;
 mod continuous;
 mod grid;
@@ -51,13 +52,21 @@ pub(crate) fn solve_watched(
     options: &SolveOptions,
     watcher: &mut dyn FnMut(&Outcome),
 ) -> Result<Outcome, SolveError> {
-    let mut run = Run::new(&model, options, watcher);
+    let start = Opening::of_leading(&model, &[]);
+    // A run that is cut short prints the last of these.
+    let mut audited = |better: &Outcome| {
+        if audit::audit(&model, &start, better).is_ok() {
+            watcher(better);
+        }
+    };
+    let mut run = Run::new(&model, options, &mut audited);
     let mut outcome = match model.matrix() {
         _ if options.engine == EngineChoice::Brute => by_brute_force(&mut run, &model)?,
         Matrix::Linear(program) => linear::solve(&mut run, &model, program)?,
         Matrix::Clauses(_) | Matrix::Circuit(_) => decide_formula(&mut run, &model, model.clone())?,
     };
     run.annotate(&mut outcome);
+    audit::audit(&model, &start, &outcome)?;
     Ok(outcome)
 }
 
@@ -92,7 +101,8 @@ fn by_brute_force(run: &mut Run, model: &Arc<Model>) -> Result<Outcome, SolveErr
     let Ok((value, play)) = receiver.try_recv() else {
         return Ok(Outcome::new(Status::Unknown));
     };
-    let is_whole = play.len() == model.variable_count();
+    let play_length = play.len();
+    let is_whole = play_length == model.variable_count();
     let integers = (0..model.variable_count())
         .map(|var| (!model.domain(var).is_continuous()).then(|| play.get(var)).flatten());
     let integers: Vec<_> = integers.map(|value| value.map(|&value| Number::from(value))).collect();
@@ -101,10 +111,11 @@ fn by_brute_force(run: &mut Run, model: &Arc<Model>) -> Result<Outcome, SolveErr
     } else {
         continuous::fill(model, integers)
     };
+    let is_forfeit = play_length == 0;
     let outcome = match value {
         Value::Cost(_) if model.has_objective() => Outcome::optimal(model, &play),
         Value::Lost => Outcome::lost(model),
         _ => Outcome::won_outright(model),
     };
-    Ok(outcome.with_first_move(model, Some(play)))
+    Ok(Outcome { is_forfeit, ..outcome }.with_first_move(model, Some(play)))
 }

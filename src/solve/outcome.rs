@@ -76,6 +76,8 @@ pub struct Outcome {
     /// What looks like a modelling mistake.
     pub warnings: Vec<String>,
     pub(crate) limit: Option<Limit>,
+    /// The game was over before the first move, which is therefore any move at all.
+    pub(crate) is_forfeit: bool,
     /// The lanes that finished first, one for each race that was settled.
     pub(crate) solved_by: Vec<&'static str>,
     pub(crate) statistics: IndexMap<&'static str, u64>,
@@ -95,6 +97,7 @@ impl Outcome {
             principal_variation: None,
             warnings: Vec::new(),
             limit: None,
+            is_forfeit: false,
             solved_by: Vec::new(),
             statistics: IndexMap::new(),
         }

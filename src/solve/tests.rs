@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::generate::small::{self, Features};
+use crate::generate::small::{self, Features, Layout};
 use crate::model::Sense;
 
 const CONFIGURATIONS: [(EngineChoice, OracleChoice); 8] = [
@@ -61,13 +61,23 @@ fn check(model: &Model, seed: u64) {
             if objective.is_some() { after == expected } else { after.winner() == expected.winner() },
             "{context}"
         );
+        let is_whole_play = first_move.len() == model.variable_count() && outcome.warnings.is_empty();
+        if let Some(program) =
+            model.program().filter(|_| is_whole_play && status.winner() == Some(Player::Exists))
+        {
+            let play: Vec<Number> = first_move.iter().map(|entry| entry.1.clone()).collect();
+            assert!(program.rows.iter().all(|row| row.holds(&play)), "{context}");
+        }
     }
     if let (Some(program), Status::Optimal) = (model.program(), status) {
         let values: Vec<_> =
             outcome.principal_variation.unwrap().into_iter().flat_map(|turn| turn.values).collect();
         let play: Vec<Number> = values.iter().map(|entry| entry.1.clone()).collect();
         assert!(program.rows.iter().chain(&program.uncertainty).all(|row| row.holds(&play)), "{context}");
-        assert_eq!(brute::value_after(model, &integers(model, &values)), expected, "{context}");
+        for block in model.prefix().blocks() {
+            let opening = integers(model, &values[..block.vars.end]);
+            assert_eq!(brute::value_after(model, &opening), expected, "{opening:?}, {context}");
+        }
     }
 }
 
@@ -92,8 +102,9 @@ fn integer_programs() {
 fn programs_with_continuous_variables() {
     for seed in 0..1500 {
         let rng = &mut Rng::with_seed(seed);
-        let features =
-            Features { continuous: true, objective: rng.u8(..4) > 0, ..Features::integer_mix(rng) };
+        let (objective, layout) =
+            (rng.u8(..4) > 0, if rng.u8(..3) == 0 { Layout::Needs } else { Layout::Uniform });
+        let features = Features { continuous: true, objective, layout, ..Features::integer_mix(rng) };
         check(&small::program(rng, 4, features), seed);
     }
 }

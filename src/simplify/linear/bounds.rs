@@ -4,6 +4,9 @@ use crate::model::{Interval, Player};
 use crate::translate::staged::Staged;
 
 /// Removes the values with which a player is sure to fail one of its own rows.
+///
+/// Always sound for a row of the variable's own stage. For a later row the opponent must not be able
+/// to lose in between, which holds only for ∃'s rows, and only if ∀ cannot be stranded.
 pub(super) fn tighten(game: &mut Staged) -> bool {
     let owners: Vec<Player> = (0..game.bounds.len()).map(|var| game.owner(var)).collect();
     let mut changed = false;
@@ -29,6 +32,9 @@ pub(super) fn tighten(game: &mut Staged) -> bool {
 
 /// A variable never needs to go further one way than its owner's rows ask, if going that way
 /// gains it nothing else. A monotone variable is fixed by this.
+///
+/// Always sound, since the rows of both players and the cost all count: restricting the opponent
+/// is a gain too.
 pub(super) fn fix_dominated(game: &mut Staged) -> bool {
     let owners: Vec<Player> = (0..game.bounds.len()).map(|var| game.owner(var)).collect();
     // By variable: no value above `upper` gains anything over it, and none below `lower`.

@@ -2,6 +2,9 @@
 //!
 //! Models declare each stage's cost variable last, as continuous variables must be. That keeps
 //! their rows open to the end, and so hides transpositions and the cost so far.
+//!
+//! Sound only if ∀ cannot be stranded: else ∃ would have to meet rows that it could have escaped by
+//! winning outright. No row of ∀ reads a variable of the final stage, so ∀'s options stay.
 
 use crate::model::Player;
 use crate::translate::partition::Partition;

@@ -39,7 +39,7 @@ mod tests {
     /// The value must stay, and each best first move must be one in the original.
     fn check(step: impl Fn(&mut Staged)) {
         let mut changed = 0;
-        for (seed, game) in small_games(2500) {
+        for (seed, game) in small_games(8000) {
             let mut simpler = game.clone();
             simpler.origin = (0..game.bounds.len()).map(Some).collect();
             step(&mut simpler);

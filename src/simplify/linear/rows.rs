@@ -6,7 +6,8 @@ use crate::translate::staged::Staged;
 /// How many terms the search for dominated rows may compare, for each term of the game.
 const COMPARISONS_PER_TERM: usize = 30;
 
-/// Removes constants and rows that always hold, and reduces coefficients.
+/// Removes constants and rows that always hold, and reduces coefficients. Always sound: each row
+/// keeps its stage and its solutions within the bounds.
 pub(super) fn simplify(game: &mut Staged) {
     for stage in &mut game.stages {
         stage.rows = std::mem::take(&mut stage.rows)
@@ -18,6 +19,9 @@ pub(super) fn simplify(game: &mut Staged) {
 
 /// An unconstrained variable of ∀ that comes after all of ∃'s in a row will take its worst value
 /// whenever that breaks the row. The first move is left alone, so that it stays a winning one.
+///
+/// Sound only if ∀ knows by then whether it can break the row. It does not if a later variable of
+/// the row is constrained and ∃ has a say in ∀'s rows: ∃ could answer by taking that option away.
 pub(super) fn reduce_universals(game: &mut Staged) -> bool {
     if game.can_strand {
         return false;
@@ -26,11 +30,18 @@ pub(super) fn reduce_universals(game: &mut Staged) -> bool {
     let mut is_universal = vec![false; game.bounds.len()];
     of_for_all().for_each(|stage| is_universal[stage.vars.clone()].fill(true));
     let mut is_free = is_universal.clone();
-    is_free[game.stages[0].vars.clone()].fill(false);
-    of_for_all()
-        .flat_map(|stage| &stage.rows)
-        .flat_map(|row| &row.terms)
-        .for_each(|term| is_free[term.0] = false);
+    let constrained =
+        || of_for_all().flat_map(|stage| &stage.rows).flat_map(|row| &row.terms).map(|term| term.0);
+    constrained().for_each(|var| is_free[var] = false);
+    let exists_has_a_say = constrained().any(|var| !is_universal[var]);
+    // Variables from here on are chosen too late for ∃ to interfere with the row through `var`.
+    let safe_from = |var: usize| match is_universal[var] {
+        false => var + 1,
+        true if exists_has_a_say && !is_free[var] => game.stages[game.stage_of(var)].vars.start,
+        true => 0,
+    };
+    let safe_from: Vec<usize> = (0..game.bounds.len()).map(safe_from).collect();
+    let first_move_end = game.stages[0].vars.end;
 
     let mut changed = false;
     for row in game
@@ -39,9 +50,9 @@ pub(super) fn reduce_universals(game: &mut Staged) -> bool {
         .filter(|stage| stage.player == Player::Exists)
         .flat_map(|stage| &mut stage.rows)
     {
-        let last_existential = row.terms.iter().map(|term| term.0).rfind(|&var| !is_universal[var]);
+        let first = row.terms.iter().map(|term| safe_from[term.0]).fold(first_move_end, usize::max);
         row.terms.retain(|&(var, a)| {
-            let reducible = is_free[var] && Some(var) > last_existential;
+            let reducible = is_free[var] && var >= first;
             row.rhs -= if reducible { a * game.bounds[var].cheapest(-a) } else { 0 };
             changed |= reducible;
             !reducible
@@ -50,7 +61,8 @@ pub(super) fn reduce_universals(game: &mut Staged) -> bool {
     changed
 }
 
-/// Drops a row that an earlier or simultaneous one of the same player implies.
+/// Drops a row that an earlier or simultaneous one of the same player implies. Always sound: that
+/// player has lost before the row could fail. A later row or the opponent's would not do.
 pub(super) fn drop_dominated(game: &mut Staged) {
     let rows: Vec<(usize, &Inequality)> = game.rows().collect();
     let mut columns = vec![Vec::new(); 2 * game.bounds.len()];

@@ -12,6 +12,7 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 
+use super::audit::audit;
 use super::{Outcome, SolveError, SolveOptions, Status, continuous, solve_watched};
 use crate::model::{
     Circuit, Clauses, Domain, GateKind, Interval, Lit, Matrix, Model, Names, Number, Objective, Player,
@@ -57,6 +58,14 @@ impl Opening {
         }
     }
 
+    /// The opening in which the first variables have these `values`.
+    pub(super) fn of_leading(model: &Model, values: &[Number]) -> Self {
+        Self {
+            values: (0..model.variable_count()).map(|var| values.get(var).cloned()).collect(),
+            narrowed: None,
+        }
+    }
+
     pub(crate) fn value(&self, var: Var) -> Option<&Number> {
         self.values[var].as_ref()
     }
@@ -80,7 +89,7 @@ impl Opening {
     }
 
     /// The game of the variables that are still open, taking the opening as legal.
-    fn rest_of(&self, model: &Model) -> Model {
+    pub(super) fn rest_of(&self, model: &Model) -> Model {
         let open: Vec<Var> = (0..self.values.len()).filter(|&var| self.values[var].is_none()).collect();
         let mut names = Names::default();
         open.iter().for_each(|&var| names.push_from(model.names(), var));
@@ -167,7 +176,9 @@ pub(crate) fn solve_after(
             Err(unfinished) => return *unfinished,
         }
     }
-    solve_watched(Arc::new(rest), &remaining(options, started), watcher)
+    let outcome = solve_watched(Arc::new(rest), &remaining(options, started), watcher)?;
+    audit(model, opening, &outcome)?;
+    Ok(outcome)
 }
 
 /// Decides who has lost by an opening that leaves ∀'s system without a solution.
@@ -229,6 +240,7 @@ impl Referee<'_> {
                 }
                 Some(_) => (Outcome::won_outright(rest), "a move of ∀ is illegal"),
             };
+            outcome.is_forfeit = true;
             outcome.warnings.push(format!("the game ends within the given moves: {cause}"));
             return Ok(Some(outcome));
         }
