@@ -23,30 +23,14 @@ quote() {
     done
 }
 
-[[ $# -ge 4 && $2 =~ ^[1-9][0-9]*$ ]] || usage
-folder=$1 shards=$2
-shift 2
-options=()
-while [[ $# -gt 0 && $1 != -- ]]; do
-    options+=("$1")
-    shift
-done
-[[ $# -ge 2 ]] || usage
-shift
-
-qipbench=$(command -v "${QIPBENCH:-qipbench}") || { echo "bench-parallel.sh: qipbench not found" >&2; exit 1; }
-mkdir -p -- "$folder"
-folder=$(cd -- "$folder" && pwd)
-# A mistake in the arguments shows once, not once a shard.
-"$qipbench" run --dry-run -o "$folder/results.jsonl" "$@" >/dev/null
+# shellcheck source=scripts/bench-common.sh
+source "$(dirname -- "$(readlink -f -- "$0")")/bench-common.sh"
+prepare "$@"
 
 # Whole commands go in as input: in a template, parallel would replace the {} of a solver's command.
 for ((shard = 1; shard <= shards; shard++)); do
     printf 'cd %s&& exec %s>/dev/null\0' "$(quote "$PWD")" \
-        "$(quote "$qipbench" run --shard "$shard/$shards" -o "$folder/shard-$shard-of-$shards.jsonl" "$@")"
-done | parallel --null "${options[@]}" || {
-    echo "bench-parallel.sh: not all shards are complete; the same call resumes" >&2
-    exit 1
-}
+        "$(quote "$qipbench" run --shard "$shard/$shards" -o "$folder/shard-$shard-of-$shards.jsonl" "${arguments[@]}")"
+done | parallel --null "${options[@]}" || fail "not all shards are complete; the same call resumes"
 "$qipbench" merge "$folder"/shard-*-of-"$shards".jsonl -o "$folder/results.jsonl"
 echo "wrote $folder/results.jsonl"

@@ -15,28 +15,15 @@ END
     exit 2
 }
 
-[[ $# -ge 4 && $2 =~ ^[1-9][0-9]*$ ]] || usage
-folder=$1 shards=$2
-shift 2
-options=()
-while [[ $# -gt 0 && $1 != -- ]]; do
-    options+=("$1")
-    shift
-done
-[[ $# -ge 2 ]] || usage
-shift
-
-qipbench=$(command -v "${QIPBENCH:-qipbench}") || { echo "bench-slurm.sh: qipbench not found" >&2; exit 1; }
-mkdir -p -- "$folder"
-folder=$(cd -- "$folder" && pwd)
-# A mistake in the arguments shows now, not after the wait in the queue.
-"$qipbench" run --dry-run -o "$folder/results.jsonl" "$@" >/dev/null
+# shellcheck source=scripts/bench-common.sh
+source "$(dirname -- "$(readlink -f -- "$0")")/bench-common.sh"
+prepare "$@"
 
 # sbatch expands % in the names of logs.
 logs=${folder//%/%%}
 # The scripts are constant text; whatever the user gave reaches them as arguments.
 array=$(sbatch --parsable --job-name=qipbench --array="1-$shards" --output="$logs/shard-%a.log" \
-    "${options[@]}" /dev/stdin "$qipbench" "$folder" "$shards" "$@" <<'END'
+    "${options[@]}" /dev/stdin "$qipbench" "$folder" "$shards" "${arguments[@]}" <<'END'
 #!/bin/sh
 qipbench=$1 folder=$2 shards=$3 shard=$SLURM_ARRAY_TASK_ID
 shift 3
