@@ -18,20 +18,18 @@ use crate::model::Number;
 /// The latest record of each file and solver.
 pub(crate) type Results = BTreeMap<(String, String), Record>;
 
-/// A results file that is open for writing, and locked against other writers.
+/// A results file that is open for writing and locked against other writers, or a stream.
 pub(crate) struct Journal {
     file: File,
     path: PathBuf,
+    is_stream: bool,
 }
 
 impl Journal {
-    /// Opens or creates the file, and returns what it holds.
+    /// Opens or creates a regular file, and returns what it holds.
     pub(crate) fn open(path: &Path) -> Result<(Self, Results), BenchError> {
         let failed = BenchError::at(path);
         let mut file = File::options().read(true).append(true).create(true).open(path).map_err(&failed)?;
-        if !file.metadata().map_err(&failed)?.is_file() {
-            return Err(BenchError::Refused(format!("{}: results need an ordinary file", path.display())));
-        }
         // Some cluster file systems have no locks, which is no reason to refuse.
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
             let cause = "another qipbench is writing here; give each its own file and merge them";
@@ -45,12 +43,17 @@ impl Journal {
         } else if bytes.last().is_some_and(|&last| last != b'\n') {
             file.write_all(b"\n").map_err(&failed)?;
         }
-        Ok((Self { file, path: path.to_owned() }, results))
+        Ok((Self { file, path: path.to_owned(), is_stream: false }, results))
+    }
+
+    /// Writes to `stream`, which goes by the name `path`, and never reads or mends it.
+    pub(crate) fn streaming(stream: File, path: &Path) -> Self {
+        Self { file: stream, path: path.to_owned(), is_stream: true }
     }
 
     pub(crate) fn append(&mut self, record: &Record) -> Result<(), BenchError> {
         write_record(&mut self.file, record)
-            .and_then(|()| self.file.sync_data())
+            .and_then(|()| if self.is_stream { Ok(()) } else { self.file.sync_data() })
             .map_err(BenchError::at(&self.path))
     }
 }

@@ -10,3 +10,4 @@ mod manual;
 mod output;
 mod run;
 pub mod solve;
+mod stream;

@@ -1,4 +1,4 @@
-//! Output to standard output or to a file.
+//! Output to a stream or to a file.
 //!
 //! Invariant: a file appears whole or not at all, and an older one survives any failure.
 
@@ -12,6 +12,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
 use super::input::file_path;
+use super::stream::{Destination, folder_of};
 use crate::format::Packing;
 
 /// The unfinished files of this process.
@@ -60,34 +61,34 @@ pub(crate) fn write_packed<T>(
         Ok(value)
     };
     match file_path(target) {
-        Some(path) => replace_file(path, fill).with_context(|| format!("cannot write {}", path.display())),
+        Some(path) => write_to(path, fill).with_context(|| format!("cannot write {}", path.display())),
         None => fill(&mut io::stdout().lock()),
     }
 }
 
-fn replace_file<T>(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
-    let existing = fs::metadata(path).ok();
-    // Devices and pipes cannot be replaced, and a link is written through.
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return fill(&mut File::create(path)?);
+fn write_to<T>(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
+    match Destination::of(path)? {
+        Destination::File(path) => replace_file(&path, fill),
+        Destination::Stream(stream) => fill(&mut stream.open()?),
     }
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+}
+
+fn replace_file<T>(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
     let mut draft = {
         let mut drafts = drafts();
         // Created like any other file, so that the umask and not tempfile decides who may read it.
         let draft = tempfile::Builder::new()
             .prefix(".qipkit-")
             .suffix(".part")
-            .make_in(folder, |path| File::create_new(path))?;
+            .make_in(folder_of(path), |path| File::create_new(path))?;
         drafts.retain(|earlier| earlier.exists());
         drafts.push(draft.path().to_owned());
         draft
     };
-    if let Some(metadata) = existing {
+    if let Ok(metadata) = fs::metadata(path) {
         draft.as_file().set_permissions(metadata.permissions())?;
     }
     let value = fill(draft.as_file_mut())?;
-    draft.persist(&path).map_err(|failure| failure.error)?;
+    draft.persist(path).map_err(|failure| failure.error)?;
     Ok(value)
 }

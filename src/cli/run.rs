@@ -5,6 +5,7 @@ use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
 use super::input::InputError;
+use crate::bench::BenchError;
 use crate::format::WriteError;
 
 /// What a shell reports for a program that a closed pipe has ended.
@@ -56,7 +57,10 @@ fn is_closed_pipe(error: &anyhow::Error) -> bool {
     error.chain().any(|cause| {
         let kind = match cause.downcast_ref() {
             Some(WriteError::Io(error)) => Some(error.kind()),
-            _ => cause.downcast_ref().map(io::Error::kind),
+            _ => match cause.downcast_ref() {
+                Some(BenchError::Io { cause, .. }) => Some(cause.kind()),
+                _ => cause.downcast_ref().map(io::Error::kind),
+            },
         };
         kind.or_else(|| cause.downcast_ref::<serde_json::Error>()?.io_error_kind())
             == Some(io::ErrorKind::BrokenPipe)

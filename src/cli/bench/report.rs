@@ -11,6 +11,7 @@ use crate::bench::report::{self, Grouping, Report, printable};
 use crate::bench::{Record, Table, journal};
 use crate::cli::output::write_output;
 use crate::cli::run::warn;
+use crate::cli::stream::is_standard_output;
 use crate::model::Number;
 
 const DISAGREEMENT: u8 = 3;
@@ -103,7 +104,7 @@ impl Reporting {
         for (path, write) in &outputs {
             write_output(Some(path), |out| Ok(write(&report, out)?))?;
         }
-        let summary = match outputs.iter().any(|(path, _)| path.as_os_str() == "-") {
+        let summary = match outputs.iter().any(|(path, _)| is_standard_output(path)) {
             true => report::text::write(&report, &mut io::stderr()),
             false => report::text::write(&report, &mut io::stdout()),
         };

@@ -1,8 +1,9 @@
 //! `qipbench run`.
 
 use std::collections::BTreeSet;
+use std::io;
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -20,6 +21,7 @@ use crate::bench::{
 };
 use crate::cli::output::write_output;
 use crate::cli::run::warn;
+use crate::cli::stream::{Destination, is_standard_output};
 use crate::format::Packing;
 use crate::model::Number;
 
@@ -41,7 +43,7 @@ pub(super) struct Run {
     /// Files, and folders to search for them; without these or --list, the files of --answers
     #[arg(required_unless_present_any = ["list", "answers"])]
     paths: Vec<PathBuf>,
-    /// The results file, in JSON Lines; runs that it already holds are skipped
+    /// The results file, in JSON Lines; runs that it already holds are skipped, unless it is a stream
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Wall time for a run
@@ -139,19 +141,26 @@ impl Run {
             Some(Repeat::Unanswered) => Redo::Unanswered,
             Some(Repeat::All) => Redo::All,
         };
+        let cannot_write = || format!("cannot write {}", self.output.display());
+        let destination = Destination::of(&self.output).with_context(cannot_write)?;
         if self.dry_run {
-            return self.list_pending(&plan, redo);
+            return self.list_pending(&plan, &destination, redo);
         }
         ensure!(
             limits.memory_mb.is_none() || procfs::can_measure_memory(),
             "--memory-limit needs the /proc of Linux"
         );
         ensure!(
-            self.output != Path::new("-") && Packing::of_path(&self.output).is_none(),
+            Packing::of_path(&self.output).is_none(),
             "results need a plain file, to which runs can be appended"
         );
         plan.workers = self.workers(plan.instances.len() * plan.solvers.len())?;
-        let (mut journal, mut results) = Journal::open(&self.output)?;
+        let (mut journal, mut results) = match &destination {
+            Destination::File(_) => Journal::open(&self.output)?,
+            Destination::Stream(stream) => {
+                (Journal::streaming(stream.open().with_context(cannot_write)?, &self.output), Results::new())
+            }
+        };
         let jobs = plan.pending(&results, redo)?;
 
         let stop = Arc::new(AtomicBool::new(false));
@@ -185,12 +194,15 @@ impl Run {
             return Ok(ExitCode::from(INTERRUPTED));
         }
         let report = Report::new(plan.records(&results), Grouping::Suite, &Number::ZERO);
-        write_output(None, |out| Ok(report::text::write(&report, out)?))?;
+        match is_standard_output(&self.output) {
+            true => report::text::write(&report, &mut io::stderr())?,
+            false => write_output(None, |out| Ok(report::text::write(&report, out)?))?,
+        }
         Ok(ExitCode::SUCCESS)
     }
 
-    fn list_pending(&self, plan: &Plan, redo: Redo) -> Result<ExitCode> {
-        let done = if self.output.exists() {
+    fn list_pending(&self, plan: &Plan, destination: &Destination, redo: Redo) -> Result<ExitCode> {
+        let done = if matches!(destination, Destination::File(path) if path.exists()) {
             journal::merge(std::slice::from_ref(&self.output))?
         } else {
             Results::new()
