@@ -1,6 +1,6 @@
 //! `qipsolve` as scripts see it: output, exit codes, limits and signals.
 
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Write};
 use std::process::{Output, Stdio};
 
 use assert_cmd::Command;
@@ -181,6 +181,32 @@ fn signals_end_in_unknown_with_the_best_move_so_far() {
                 && answer["first_move"]["x0"].is_number()
         );
     }
+}
+
+#[test]
+fn a_run_that_is_stopped_while_reading_answers_in_the_format_of_its_input() {
+    for (arguments, start, line) in [
+        (&[][..], "c note\np cnf 7 9\n", "s cnf -1 7 9"),
+        (&["/dev/stdin"], "p cnf 7 9\n", "s cnf -1 7 9"),
+        (&[], "#QCIR-G14\n", "s cnf -1 0 0"),
+        (&["--from", "qdimacs"], "", "s cnf -1 0 0"),
+        (&[], "MINIMIZE\n", "s UNKNOWN"),
+    ] {
+        let mut command = std::process::Command::new(QIPSOLVE);
+        let mut child = command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut input = child.stdin.take().unwrap();
+        // More than a pipe holds, so that the start has been read when the writing ends.
+        input.write_all(format!("{start}{}", "\n".repeat(4 << 20)).as_bytes()).unwrap();
+        Command::new("sh").args(["-c", r#"kill "$0""#, &child.id().to_string()]).assert().success();
+        let output = child.wait_with_output().unwrap();
+        assert_eq!(text(&output.stdout), format!("c stopped by: signal\n{line}\n"), "{start}");
+        assert_eq!(output.status.code(), Some(0));
+    }
+
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, format!("p cnf 2 3000000\n{}", "1 2 0\n".repeat(3_000_000))).unwrap();
+    let output = run(&[file.path().to_str().unwrap(), "--memory-limit", "1"], "");
+    assert_eq!(text(&output.stdout), "c stopped by: memory\ns cnf -1 2 3000000\n");
 }
 
 #[test]

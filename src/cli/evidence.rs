@@ -8,7 +8,7 @@ use clap::{Args, ValueHint};
 
 use super::output::write_packed;
 use crate::certify::{Certificate, write_aiger, write_dot};
-use crate::format::Packing;
+use crate::format::{Packing, asks_for_binary_aiger};
 use crate::model::Model;
 
 /// `[--aiger FILE] [--dot FILE]`
@@ -68,9 +68,7 @@ impl ExportArgs {
 
     pub(super) fn prepare(&self, model: &Model, certificate: &Certificate) -> Result<Vec<Prepared>> {
         let aiger = self.aiger.iter().map(|path| {
-            let plain = if Packing::of_path(path).is_some() { path.with_extension("") } else { path.clone() };
-            let is_binary = plain.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("aig"));
-            Prepared::new(path, |out| write_aiger(out, model, certificate, is_binary))
+            Prepared::new(path, |out| write_aiger(out, model, certificate, asks_for_binary_aiger(path)))
         });
         aiger
             .chain(self.dot.iter().map(|path| Prepared::new(path, |out| write_dot(out, certificate))))

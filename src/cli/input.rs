@@ -90,6 +90,17 @@ pub(crate) fn load_quietly(argument: Option<&Path>, options: &ReadOptions) -> Re
     result.map_err(|error| InputError { file: input_name(argument), error })
 }
 
+/// [`InputArgs::load`] for a caller that opens the input itself.
+pub(crate) fn load_stream(
+    input: &InputArgs,
+    stream: io::Result<impl io::Read>,
+) -> Result<Reading, InputError> {
+    let file = input_name(input.input.as_deref());
+    let result =
+        stream.map_err(ReadError::from).and_then(|stream| format::read(stream, &input.reading.options()));
+    result.inspect(|reading| print_warnings(&file, reading)).map_err(|error| InputError { file, error })
+}
+
 pub(crate) fn print_warnings(file: &str, reading: &Reading) {
     for Diagnostic { line, column, message, .. } in &reading.warnings {
         say(format_args!("{file}:{line}:{column}: {} {message}", warning_label()));

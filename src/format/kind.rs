@@ -48,7 +48,7 @@ impl Format {
             Self::Qdimacs => &["qdimacs", "qcnf", "dimacs", "cnf"],
             Self::Qcir => &["qcir"],
             Self::Qlp => &["qlp", "qip", "lp"],
-            Self::Qaiger => &["aag", "qaig", "qaiger"],
+            Self::Qaiger => &["aag", "aig", "qaig", "qaiger"],
             Self::Smtlib => &["smt2"],
             Self::Lp => &["lp"],
         }
@@ -56,8 +56,7 @@ impl Format {
 
     /// The format that `a.qcir` and `a.qcir.xz` ask for.
     pub(crate) fn of_path(path: &Path) -> Option<Self> {
-        let plain = if Packing::of_path(path).is_some() { Path::new(path.file_stem()?) } else { path };
-        Self::from_ending(plain.extension()?.to_str()?)
+        Self::from_ending(plain_ending(path)?)
     }
 
     /// The format that an output file's name asks for; `.lp` is QLP. Input is told by its content.
@@ -65,6 +64,17 @@ impl Format {
         let matches = |known: &&str| known.eq_ignore_ascii_case(ending);
         Self::ALL.into_iter().find(|format| format.endings().iter().any(matches))
     }
+}
+
+/// Whether the name is like `a.aig` or `a.aig.gz`, where AIGER's tools expect the binary form.
+pub(crate) fn asks_for_binary_aiger(path: &Path) -> bool {
+    plain_ending(path).is_some_and(|ending| ending.eq_ignore_ascii_case("aig"))
+}
+
+/// The ending of a name, or the one before that of its packing.
+fn plain_ending(path: &Path) -> Option<&str> {
+    let plain = if Packing::of_path(path).is_some() { Path::new(path.file_stem()?) } else { path };
+    plain.extension()?.to_str()
 }
 
 impl fmt::Display for Format {

@@ -6,6 +6,7 @@
 mod cursor;
 mod detect;
 mod diagnostic;
+mod glance;
 mod kind;
 mod numbering;
 mod ordering;
@@ -24,9 +25,12 @@ mod tests;
 mod write;
 
 pub use diagnostic::{Diagnostic, ReadError};
+pub(crate) use glance::{GLANCE_BYTES, glance};
+pub(crate) use kind::asks_for_binary_aiger;
 pub use kind::{Format, UnknownFormat};
 pub(crate) use packing::Packing;
 pub(crate) use plain::{read_bytes, read_text};
+pub(crate) use qaiger::binary_and_gate;
 pub use read::{ReadOptions, Reading, read, read_file};
 pub(crate) use write::DEFAULT_EXPANSION_LIMIT;
 pub use write::{WriteError, WriteOptions, write};

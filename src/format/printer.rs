@@ -1,6 +1,6 @@
 //! Buffered output for writers that emit millions of short tokens.
 //!
-//! Printing cannot fail; the stream is written, and can fail, only at the end of a line.
+//! Printing cannot fail; the stream is written, and can fail, only at the end of a line or of raw bytes.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -21,6 +21,11 @@ impl<'a> Printer<'a> {
     pub(super) fn text(&mut self, text: &str) -> &mut Self {
         self.buffer.extend_from_slice(text.as_bytes());
         self
+    }
+
+    pub(super) fn bytes(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.buffer.extend_from_slice(bytes);
+        self.flush_if_full()
     }
 
     pub(super) fn show(&mut self, value: impl Display) -> &mut Self {
@@ -53,11 +58,21 @@ impl<'a> Printer<'a> {
     #[inline]
     pub(super) fn end_line(&mut self) -> io::Result<()> {
         self.buffer.push(b'\n');
+        self.flush_if_full()
+    }
+
+    #[inline]
+    fn flush_if_full(&mut self) -> io::Result<()> {
         if self.buffer.len() >= FLUSH_AT {
             self.stream.write_all(&self.buffer)?;
             self.buffer.clear();
         }
         Ok(())
+    }
+
+    /// The length of the unfinished line.
+    pub(super) fn column(&self) -> usize {
+        self.buffer.len() - memchr::memrchr(b'\n', &self.buffer).map_or(0, |end| end + 1)
     }
 
     pub(super) fn line(&mut self, value: impl Display) -> io::Result<()> {

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::*;
 use crate::engine::brute;
 use crate::generate::small::{self, Features};
-use crate::model::{Matrix, Model};
+use crate::model::{Matrix, Model, Player};
 
 /// Reads strictly, as whatever is written must obey its standard.
 fn round_trip(model: &Model, format: Format, keep_names: bool) -> Model {
@@ -23,7 +23,10 @@ fn clauses_come_back_unchanged() {
         let model = small::clauses(&mut Rng::with_seed(seed), 8);
         let Matrix::Clauses(clauses) = model.matrix() else { unreachable!() };
         let back = round_trip(&model, Format::Qdimacs, false);
-        if clauses.len() > 0 && clauses.iter().all(|clause| !clause.is_empty()) {
+        let ends_with_exists =
+            |model: &Model| model.variables().last().is_some_and(|(_, owner)| owner == Player::Exists);
+        assert!(ends_with_exists(&back), "seed {seed}");
+        if ends_with_exists(&model) && clauses.len() > 0 && clauses.iter().all(|clause| !clause.is_empty()) {
             assert_eq!(back, model, "seed {seed}");
         }
         assert_eq!(brute::value(&back), brute::value(&model), "seed {seed}");
@@ -37,6 +40,24 @@ fn circuits_come_back_unchanged_with_their_names_kept() {
         let back = round_trip(&model, Format::Qcir, true);
         assert_eq!(round_trip(&back, Format::Qcir, true), back, "seed {seed}");
         assert_eq!(back.with_gate_names(Default::default()), model, "seed {seed}");
+    }
+}
+
+#[test]
+fn binary_and_text_aiger_hold_the_same_circuit() {
+    for seed in 0..500 {
+        let model = small::circuit(&mut Rng::with_seed(seed), 8);
+        let mut bytes = Vec::new();
+        write(
+            &model,
+            Format::Qaiger,
+            &WriteOptions { binary_aiger: true, ..WriteOptions::default() },
+            &mut bytes,
+        )
+        .unwrap();
+        assert!(bytes.starts_with(b"aig "), "seed {seed}");
+        let back = read(&*bytes, &ReadOptions::default()).unwrap().model;
+        assert_eq!(back, round_trip(&model, Format::Qaiger, false), "seed {seed}");
     }
 }
 

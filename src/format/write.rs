@@ -20,13 +20,15 @@ pub struct WriteOptions {
     pub keep_names: bool,
     /// The most coefficients and variables in the expansion that [`Format::Lp`] stands for.
     pub expansion_limit: usize,
+    /// Writes QAIGER in AIGER's binary form, which a name that ends in `.aig` stands for.
+    pub binary_aiger: bool,
 }
 
 pub(crate) const DEFAULT_EXPANSION_LIMIT: usize = 10_000_000;
 
 impl Default for WriteOptions {
     fn default() -> Self {
-        Self { keep_names: false, expansion_limit: DEFAULT_EXPANSION_LIMIT }
+        Self { keep_names: false, expansion_limit: DEFAULT_EXPANSION_LIMIT, binary_aiger: false }
     }
 }
 
@@ -81,13 +83,13 @@ fn write_to(
     let mut notes = Vec::new();
     match (format, model.matrix()) {
         (Format::Smtlib, _) => smtlib::write(&model, &mut out)?,
-        (Format::Qaiger, Matrix::Circuit(circuit)) => qaiger::write(&model, circuit, &mut out)?,
+        (Format::Qaiger, Matrix::Circuit(circuit)) => {
+            qaiger::write(&model, circuit, options.binary_aiger, &mut out)?
+        }
         (_, Matrix::Circuit(circuit)) if options.keep_names => qcir::write_named(&model, circuit, &mut out)?,
         (_, Matrix::Circuit(circuit)) => qcir::write_cleansed(&model, circuit, &mut out)?,
         (_, Matrix::Clauses(clauses)) => qdimacs::write(&model, clauses, &mut out)?,
-        (_, Matrix::Linear(program)) => {
-            notes.extend(qlp::write(&model, program, format == Format::Qlp, &mut out)?)
-        }
+        (_, Matrix::Linear(_)) => notes.extend(qlp::write(&model, format == Format::Qlp, &mut out)?),
     }
     out.finish()?;
     Ok(notes)

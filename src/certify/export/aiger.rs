@@ -9,9 +9,12 @@ use rustc_hash::FxHashMap;
 
 use crate::certify::certificate::{Certificate, Strategy};
 use crate::certify::check::identity::lexicon;
+use crate::format::binary_and_gate;
 use crate::model::{Circuit, GateKind, Lit, Matrix, Model, Number, Player, Var};
 use crate::translate::encode::at_most_gate;
 use crate::translate::gate_builder::GateBuilder;
+
+const VERDICT: &str = "result";
 
 /// `certificate` must be valid for `model`, which is a formula.
 pub(crate) fn write_aiger(
@@ -43,10 +46,12 @@ pub(crate) fn write_aiger(
     let result = functions.builder.constant(goal.winner == Player::Exists);
     let roots: Vec<Lit> = outputs.iter().filter_map(|&var| functions.images[var]).chain([result]).collect();
     Graph::new(functions.builder.circuit(), &roots).write(out, binary)?;
-    inputs.iter().enumerate().try_for_each(|(index, &var)| writeln!(out, "i{index} {}", words[var]))?;
-    outputs.iter().enumerate().try_for_each(|(index, &var)| writeln!(out, "o{index} {}", words[var]))?;
+    // Tools find the verdict by its name, so a variable of that name gives way.
+    let symbol = |var: Var| if words[var] == VERDICT { format!("@{}", var + 1) } else { words[var].clone() };
+    inputs.iter().enumerate().try_for_each(|(index, &var)| writeln!(out, "i{index} {}", symbol(var)))?;
+    outputs.iter().enumerate().try_for_each(|(index, &var)| writeln!(out, "o{index} {}", symbol(var)))?;
     let verdict = if goal.winner == Player::Exists { "SAT" } else { "UNSAT" };
-    writeln!(out, "o{} result\nc\n{verdict}", outputs.len())
+    writeln!(out, "o{} {VERDICT}\nc\n{verdict}", outputs.len())
 }
 
 struct Functions<'a> {
@@ -155,16 +160,9 @@ impl Graph {
         (1..=inputs).filter(|_| !binary).try_for_each(|input| writeln!(out, "{}", 2 * input))?;
         self.outputs.iter().try_for_each(|output| writeln!(out, "{output}"))?;
         for (&[first, second], node) in self.ands.iter().zip(inputs + 1..) {
-            if !binary {
-                writeln!(out, "{} {first} {second}", 2 * node)?;
-                continue;
-            }
-            for mut delta in [2 * node - first, first - second] {
-                while delta >= 0x80 {
-                    out.write_all(&[delta as u8 | 0x80])?;
-                    delta >>= 7;
-                }
-                out.write_all(&[delta as u8])?;
+            match binary {
+                true => out.write_all(&binary_and_gate([2 * node, first, second]))?,
+                false => writeln!(out, "{} {first} {second}", 2 * node)?,
             }
         }
         Ok(())

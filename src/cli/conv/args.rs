@@ -1,13 +1,15 @@
 //! qipconv's command line.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Parser, ValueHint};
 
 use crate::cli::input::{InputArgs, format_parser};
-use crate::format::{DEFAULT_EXPANSION_LIMIT, Format, Packing, ReadOptions, WriteOptions};
+use crate::format::{
+    DEFAULT_EXPANSION_LIMIT, Format, Packing, ReadOptions, WriteOptions, asks_for_binary_aiger,
+};
 use crate::model::Number;
 use crate::translate::Prenexing;
 
@@ -96,8 +98,12 @@ impl Arguments {
         ReadOptions { prenexing: self.prenex, ..self.input.reading.options() }
     }
 
-    pub(super) fn write_options(&self) -> WriteOptions {
-        WriteOptions { keep_names: self.keep_names, expansion_limit: self.expansion_limit }
+    pub(super) fn write_options(&self, output: Option<&Path>) -> WriteOptions {
+        WriteOptions {
+            keep_names: self.keep_names,
+            expansion_limit: self.expansion_limit,
+            binary_aiger: output.is_some_and(asks_for_binary_aiger),
+        }
     }
 }
 

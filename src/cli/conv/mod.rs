@@ -62,7 +62,7 @@ fn convert(
     let model = steps::apply(reading.model, arguments, Some(target)).with_context(|| name.to_owned())?;
     let packing = arguments.compress.or_else(|| output.and_then(Packing::of_path));
     let notes = write_packed(output, packing, |stream| {
-        Ok(format::write(&model, target, &arguments.write_options(), stream)?)
+        Ok(format::write(&model, target, &arguments.write_options(output), stream)?)
     });
     Ok(notes.with_context(|| name.to_owned())?.iter().map(|note| format!("{name}: {note}")).collect())
 }

@@ -16,7 +16,7 @@ use super::input::format_parser;
 use super::manual::parse_arguments;
 use super::output::{discard_drafts_on_signal, write_output};
 use super::run::{run, say, warn};
-use crate::format::{self, Format, WriteOptions};
+use crate::format::{self, Format, WriteOptions, asks_for_binary_aiger};
 use crate::generate::graph::EdgeListError;
 use crate::model::{Matrix, Model, Number};
 
@@ -79,7 +79,8 @@ impl Arguments {
             Matrix::Linear(_) => Format::Qlp,
         });
         let model = self.question(&model, format)?;
-        let options = WriteOptions { keep_names: self.keep_names, ..WriteOptions::default() };
+        let binary_aiger = self.output.as_deref().is_some_and(asks_for_binary_aiger);
+        let options = WriteOptions { keep_names: self.keep_names, binary_aiger, ..WriteOptions::default() };
         let notes =
             write_output(self.output.as_deref(), |out| Ok(format::write(&model, format, &options, out)?))?;
         notes.iter().for_each(warn);

@@ -1,6 +1,7 @@
 //! `qipsolve`.
 
 mod args;
+mod preview;
 mod print;
 mod progress;
 mod sol;

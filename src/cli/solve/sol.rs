@@ -29,6 +29,12 @@ fn decimal(number: &Number) -> String {
     if number.decimal_places().is_some() { number.to_string() } else { number.to_f64().to_string() }
 }
 
+/// Yasol's gap, which unlike ours is relative to the objective alone.
+fn gap_percent(objective: &Number, bound: &Number) -> f64 {
+    let guard_against_zero = Number::ONE / Number::from(10_000_000_000_i64);
+    100.0 * ((objective - bound).abs() / (objective.abs() + guard_against_zero)).to_f64()
+}
+
 pub(super) fn write(out: &mut dyn Write, report: &Report, problem: &str, solution: &str) -> io::Result<()> {
     let outcome = &report.outcome;
     let status = match outcome.status {
@@ -55,7 +61,9 @@ pub(super) fn write(out: &mut dyn Write, report: &Report, problem: &str, solutio
     writeln!(out, "   LearntConstraints=\"{}\"/>", count("refinements"))?;
     // In this layout the three are text inside the element, not attributes.
     writeln!(out, " <quality>\n   SolutionStatus=\"{status}\"")?;
-    outcome.gap().iter().try_for_each(|gap| writeln!(out, "   Gap=\"{:.6}\"", 100.0 * gap))?;
+    if let Some((objective, bound)) = outcome.objective.as_ref().zip(outcome.bound.as_ref()) {
+        writeln!(out, "   Gap=\"{:.6}\"", gap_percent(objective, bound))?;
+    }
     outcome.bound.iter().try_for_each(|bound| writeln!(out, "   Dual=\"{}\"", decimal(bound)))?;
     writeln!(out, " </quality>\n <linearConstraints>\n </linearConstraints>\n <variables>")?;
 
@@ -76,4 +84,22 @@ pub(super) fn write(out: &mut dyn Write, report: &Report, problem: &str, solutio
         )?;
     }
     writeln!(out, " </variables>\n</YasolSolution>")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_gap_is_relative_to_the_size_of_the_objective() {
+        for (objective, bound, gap) in [
+            (10, 40, "300.000000"),
+            (-10, -40, "300.000000"),
+            (40, 10, "75.000000"),
+            (0, 0, "0.000000"),
+            (0, 1, "1000000000000.000000"),
+        ] {
+            assert_eq!(format!("{:.6}", gap_percent(&objective.into(), &bound.into())), gap);
+        }
+    }
 }

@@ -10,6 +10,7 @@ use anyhow::{Result, bail};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::args::Args;
+use super::preview::Preview;
 use super::progress::Progress;
 use super::work::work;
 use crate::cli::evidence::Prepared;
@@ -31,7 +32,7 @@ pub(super) struct Header {
 }
 
 pub(super) struct Report {
-    /// `None` if a limit came before the input was read.
+    /// `None` if a limit came before anything told the input's format.
     pub(super) header: Option<Header>,
     pub(super) outcome: Outcome,
     pub(super) elapsed: Duration,
@@ -63,9 +64,10 @@ pub(super) fn read_and_solve(args: &Args) -> Result<Report> {
     let options = SolveOptions { interrupt: Some(interrupt), ..args.options() };
     let limits = Limits::new(&options);
     let (sender, inbox) = channel();
-    let shared = args.clone();
+    let preview = Preview::default();
+    let (shared, recorder) = (args.clone(), preview.clone());
     std::thread::Builder::new().stack_size(WORKER_STACK).spawn(move || {
-        _ = sender.send(Message::Done(work(&shared, &options, started, &sender)));
+        _ = sender.send(Message::Done(work(&shared, &recorder, &options, started, &sender)));
     })?;
 
     let mut progress = Progress::new(args.verbose, started);
@@ -112,5 +114,6 @@ pub(super) fn read_and_solve(args: &Args) -> Result<Report> {
             break;
         }
     }
-    Ok(Report { elapsed: started.elapsed(), ..report })
+    let header = report.header.or_else(|| preview.header(&args.input));
+    Ok(Report { header, elapsed: started.elapsed(), ..report })
 }

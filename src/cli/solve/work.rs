@@ -7,6 +7,7 @@ use std::time::Instant;
 use anyhow::{Result, anyhow};
 
 use super::args::Args;
+use super::preview::Preview;
 use super::supervise::{Header, Message};
 use crate::certify::{CertifyError, certify};
 use crate::cli::evidence::Prepared;
@@ -16,13 +17,14 @@ use crate::solve::{
 
 pub(super) fn work(
     args: &Args,
+    preview: &Preview,
     options: &SolveOptions,
     started: Instant,
     sender: &Sender<Message>,
 ) -> Result<()> {
     let send = |message| _ = sender.send(message);
     let options = || remaining(options, started);
-    let reading = args.input.load()?;
+    let reading = preview.load(&args.input)?;
     let model = Arc::new(reading.model);
     args.exports.admit(&model)?;
     let opening = || Opening::new(&model, &args.assume).map_err(|cause| anyhow!("--assume: {cause}"));

@@ -5,4 +5,5 @@ mod read;
 mod write;
 
 pub(super) use read::{is_binary, magic, read};
+pub(crate) use write::binary_and_gate;
 pub(super) use write::write;

@@ -1,5 +1,5 @@
-//! Writes what the strict QDIMACS grammar allows: true counts, alternating blocks, and neither
-//! an empty clause nor an empty matrix.
+//! Writes what the strict QDIMACS grammar allows: true counts, alternating blocks of which the
+//! last is existential, and neither an empty clause nor an empty matrix.
 
 use std::io;
 
@@ -12,8 +12,11 @@ const BATCH: usize = 4096;
 pub(in crate::format) fn write(model: &Model, clauses: &Clauses, out: &mut Printer) -> io::Result<()> {
     let mut numbering = Numbering::new(model.names());
     let mut prefix = model.prefix().clone();
-    // One more variable, forced true by a last clause, stands in for the constants.
-    let needs_constant = clauses.len() == 0 || clauses.iter().any(<[Lit]>::is_empty);
+    // One more variable, forced true by a last clause, stands in for the constants. It also closes a
+    // prefix that ends with ∀, where dropping that block would lose its variables.
+    let needs_constant = clauses.len() == 0
+        || prefix.blocks().last().is_some_and(|block| block.player == Player::ForAll)
+        || clauses.iter().any(<[Lit]>::is_empty);
     prefix.push(Player::Exists, needs_constant.into());
     numbering.extend(needs_constant.into());
 

@@ -1,44 +1,37 @@
 //! Writes the one dialect of QLP that both Yasol and EQuIPS read correctly, or the same without
 //! quantifiers as a CPLEX LP file.
 
+mod lp;
+mod names;
+
 use std::borrow::Cow;
 use std::io;
 
-use super::token::KEYWORDS;
+use self::names::portable_names;
 use crate::format::WriteError;
-use crate::format::numbering::distinct_names;
 use crate::format::printer::Printer;
-use crate::model::{Domain, Model, Names, Number, Player, Program, Relation, Row, Sense, Var};
-
-/// The peers search each line for these, and so find `ALL` inside `SMALL`.
-const CAPITAL_KEYWORDS: [&str; 14] = [
-    "MINIMIZE",
-    "MAXIMIZE",
-    "SUBJECT",
-    "UNCERTAINTY",
-    "BOUND",
-    "GENERAL",
-    "INTEGER",
-    "BINARIES",
-    "BINARY",
-    "EXISTS",
-    "ALL",
-    "RANDOM",
-    "ORDER",
-    "END",
-];
-const OTHER_RESERVED_WORDS: [&str; 6] = ["subject", "such", "uncertainty", "free", "inf", "infinity"];
+use crate::model::{Domain, Model, Number, Player, Program, Relation, Row, Sense, Var};
 
 const ITEMS_PER_LP_LINE: usize = 8;
+/// No item starts beyond this column, as CPLEX cuts a line at 510 and a name can take half of that.
+const LP_LINE_WIDTH: usize = 200;
 
-/// Returns a note if it had to rename variables.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Dialect {
+    Qlp,
+    Lp,
+}
+
+/// `model` must be in rows, and plain unless `quantified`. Returns a note if it had to rename variables.
 pub(in crate::format) fn write(
     model: &Model,
-    program: &Program,
     quantified: bool,
     out: &mut Printer,
 ) -> Result<Option<String>, WriteError> {
-    let (names, note) = portable_names(model.names(), quantified);
+    let (dialect, model) =
+        if quantified { (Dialect::Qlp, Cow::Borrowed(model)) } else { (Dialect::Lp, lp::completed(model)) };
+    let program = model.program().expect("the model is in rows");
+    let (names, note) = portable_names(model.names(), dialect);
     let bounds = program.domains.iter().flat_map(|domain| <[_; 2]>::from(domain.bounds())).flatten();
     let costs = program.objective.iter().flat_map(|objective| {
         objective.terms().iter().map(|(_, cost)| cost.clone()).chain([objective.constant.clone()])
@@ -46,7 +39,7 @@ pub(in crate::format) fn write(
     if let Some(number) = bounds.chain(costs).find(|number| !is_decimal(number)) {
         return Err(WriteError::Inexpressible(format!("QLP has only decimals, and {number} is none")));
     }
-    Writer { model, program, names, quantified, out }.model()?;
+    Writer { model: &model, program, names, dialect, out }.model()?;
     Ok(note)
 }
 
@@ -54,52 +47,11 @@ fn is_decimal(number: &Number) -> bool {
     number.to_i64().is_some() || number.decimal_places().is_some()
 }
 
-fn is_portable(name: &str) -> bool {
-    let is_reserved = || {
-        let keywords = KEYWORDS.iter().flat_map(|(words, _)| *words).chain(&OTHER_RESERVED_WORDS);
-        keywords.into_iter().any(|word| word.eq_ignore_ascii_case(name))
-    };
-    name.starts_with(|first: char| first.is_ascii_alphabetic())
-        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
-        && !matches!(name.as_bytes(), [b'e' | b'E'] | [b'e' | b'E', b'0'..=b'9', ..])
-        && !(name.bytes().all(|byte| byte.is_ascii_alphabetic()) && is_reserved())
-        && !(name.contains(char::is_uppercase)
-            && CAPITAL_KEYWORDS.iter().any(|keyword| name.contains(keyword)))
-}
-
-/// Names that LP-style readers take, and a note on those that changed. The number 7 is `x7`.
-fn portable_names(names: &Names, quantified: bool) -> (Vec<Cow<'_, str>>, Option<String>) {
-    // HiGHS takes the start of `inflow` and `nanometres` for a number.
-    let is_numeric = |name: &str| {
-        name.get(..3).is_some_and(|start| ["inf", "nan"].iter().any(|word| word.eq_ignore_ascii_case(start)))
-    };
-    let is_portable = |name: &str| is_portable(name) && (quantified || !is_numeric(name));
-    let wishes = (0..names.len()).map(|var| names.preferred(var));
-    let is_number = |wish: &str| wish.bytes().all(|byte| byte.is_ascii_digit());
-    let chosen = distinct_names(wishes.clone(), is_portable, |var, wish| {
-        let plain = wish.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-        match plain {
-            _ if wish.is_empty() => format!("t{}", var + 1),
-            _ if is_number(wish) => format!("x{wish}"),
-            _ if is_portable(&plain) => plain,
-            _ => format!("x_{}", plain.to_ascii_lowercase()),
-        }
-    });
-    let renamed = wishes.zip(&chosen).filter(|(wish, name)| wish != name && !is_number(wish));
-    let count = renamed.clone().count();
-    let examples: Vec<String> =
-        renamed.take(8).map(|(wish, name)| format!("{} to {name}", wish.escape_debug())).collect();
-    let more =
-        if count > examples.len() { format!(" and {} more", count - examples.len()) } else { String::new() };
-    let note = (count > 0).then(|| format!("renamed for other solvers' sake: {}{more}", examples.join(", ")));
-    (chosen, note)
-}
-
 struct Writer<'a, 'p> {
     model: &'a Model,
     program: &'a Program,
     names: Vec<Cow<'a, str>>,
-    quantified: bool,
+    dialect: Dialect,
     out: &'a mut Printer<'p>,
 }
 
@@ -132,15 +84,17 @@ impl Writer<'_, '_> {
         }
         self.out.line("BOUNDS")?;
         for (name, domain) in self.names.iter().zip(&program.domains) {
+            // Yasol knows an infinite bound only if it touches its `<=`.
+            let gap = if self.dialect == Dialect::Qlp { "" } else { " " };
             let (lower, upper) = domain.bounds();
-            let [lower, upper] = [(lower, "-inf"), (upper, "+inf")]
-                .map(|(bound, infinite)| bound.map_or(infinite.to_owned(), |bound| bound.to_string()));
-            self.out.line(format_args!("{lower} <= {name} <= {upper}"))?;
+            let lower = lower.map_or_else(|| format!("-inf{gap}"), |bound| format!("{bound} "));
+            let upper = upper.map_or_else(|| format!("{gap}+inf"), |bound| format!(" {bound}"));
+            self.out.line(format_args!("{lower}<= {name} <={upper}"))?;
         }
         let is_binary = |var: Var| program.domains[var] == Domain::BINARY;
         self.list("GENERALS", true, |var| !is_binary(var) && !program.domains[var].is_continuous())?;
         self.list("BINARIES", true, is_binary)?;
-        if self.quantified {
+        if self.dialect == Dialect::Qlp {
             self.list("EXISTS", false, |var| prefix.owner(var) == Player::Exists)?;
             self.list("ALL", false, |var| prefix.owner(var) == Player::ForAll)?;
             self.list("ORDER", false, |_| true)?;
@@ -192,7 +146,8 @@ impl Writer<'_, '_> {
 
     /// What goes before the item `index` of a line. Readers of LP files limit a line's length.
     fn separate(&mut self, index: usize) -> io::Result<()> {
-        if index > 0 && index.is_multiple_of(ITEMS_PER_LP_LINE) && !self.quantified {
+        let is_full = |out: &Printer| index.is_multiple_of(ITEMS_PER_LP_LINE) || out.column() > LP_LINE_WIDTH;
+        if index > 0 && self.dialect == Dialect::Lp && is_full(self.out) {
             self.out.end_line()?;
         }
         self.out.text(if index == 0 { "" } else { " " });
@@ -213,6 +168,8 @@ impl Writer<'_, '_> {
             return if is_optional { Ok(()) } else { self.out.line(keyword) };
         }
         self.out.line(keyword)?;
+        // At the start of a line GLPK takes any beginning of a keyword, such as `b` or `gene`, for it.
+        self.out.text(if self.dialect == Dialect::Lp { " " } else { "" });
         for (index, var) in members.into_iter().enumerate() {
             self.separate(index)?;
             self.out.text(&self.names[var]);

@@ -3,25 +3,22 @@
 //! A first block of ∃ is declared as constants, so that `(get-model)` shows a winning move.
 //! Integers and continuous variables stay what they are; nothing is spelled in bits.
 
+mod names;
+
 use std::borrow::Cow;
 use std::io;
 use std::ops::Range;
 
-use super::numbering::distinct_names;
+use self::names::plain_names;
 use super::printer::Printer;
 use crate::model::{
-    Block, Circuit, GateKind, Lit, Matrix, Model, Number, Player, Program, Relation, Row, Var,
+    Block, Circuit, Domain, GateKind, Lit, Matrix, Model, Number, Player, Program, Relation, Row, Var,
 };
 use crate::translate::TranslateError;
 use crate::translate::gate_builder::{and_of_ors, rebuild};
 
 /// With decision-dependent uncertainty every block repeats all variables.
 const MAX_REPEATED_VARIABLES: usize = 10_000_000;
-
-/// What the standard and the common solvers reserve among names of letters, digits and `_`.
-const RESERVED: &str = "BINARY DECIMAL HEXADECIMAL NUMERAL STRING Bool Int Real abs and as assert distinct div divisible \
-    echo exists exit false forall implies is_int ite lambda let match mod not or par pop push rem reset select store \
-    to_int to_real true xor";
 
 pub(super) fn check(model: &Model) -> Result<(), TranslateError> {
     let repeated = model.prefix().blocks().len().saturating_mul(model.variable_count());
@@ -39,22 +36,13 @@ pub(super) fn check(model: &Model) -> Result<(), TranslateError> {
 }
 
 pub(super) fn write(model: &Model, out: &mut Printer) -> io::Result<()> {
-    let reserved: Vec<&str> = RESERVED.split_whitespace().collect();
-    let is_plain = |name: &str| {
-        name.starts_with(|first: char| first.is_ascii_alphabetic())
-            && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
-            && !reserved.contains(&name)
+    let logic = match model.program() {
+        None => "UF",
+        Some(program) if program.domains.iter().any(Domain::is_continuous) => "ALL",
+        Some(_) => "LIA",
     };
-    let wishes = (0..model.variable_count()).map(|var| model.names().preferred(var));
-    let names = distinct_names(wishes, is_plain, |var, wish| {
-        match wish.replace(|c: char| !c.is_ascii_alphanumeric(), "_") {
-            name if name.is_empty() => format!("t{}", var + 1),
-            name if is_plain(&name) => name,
-            name if name.starts_with(|first: char| first.is_ascii_digit()) => format!("x{name}"),
-            name => format!("x_{name}"),
-        }
-    });
-    let mut script = Script { model, names, out };
+    let mut script = Script { model, names: plain_names(model.names(), logic), out };
+    script.preamble(logic)?;
     match model.matrix() {
         Matrix::Clauses(clauses) => script.circuit(&and_of_ors(model.variable_count(), clauses)),
         Matrix::Circuit(circuit) => {
@@ -122,7 +110,6 @@ impl Script<'_, '_> {
 
     /// One `let` for each depth of gates.
     fn circuit(&mut self, circuit: &Circuit) -> io::Result<()> {
-        self.preamble("UF")?;
         self.out.line("(assert")?;
         let mut open =
             1 + self.model.prefix().blocks().iter().map(|block| self.quantifier(block)).sum::<usize>();
@@ -166,8 +153,6 @@ impl Script<'_, '_> {
     }
 
     fn program(&mut self, program: &Program) -> io::Result<()> {
-        let is_mixed = program.domains.iter().any(|domain| domain.is_continuous());
-        self.preamble(if is_mixed { "ALL" } else { "LIA" })?;
         let (prefix, count) = (self.model.prefix(), program.domains.len());
         let decision_dependent = program.is_decision_dependent(prefix);
         if decision_dependent {
