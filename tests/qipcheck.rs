@@ -174,8 +174,19 @@ fn first_moves_are_read_as_solvers_print_them() {
         ("s cnf 1 4 3\nV 1 0\nV -2 0\nSAT\n".to_owned(), 0, "s VERIFIED"),
         ("c a comment\ns cnf 1 4 3\nV 1 0\nc Satisfiable\n".to_owned(), 0, "leaves out 1 of its variables"),
         ("s cnf 1 4 3\nV -1 0\nV -2 0\n".to_owned(), 1, "the move does not win"),
+        ("SAT\nv 1 -2 0\n".to_owned(), 0, "s VERIFIED"),
+        ("SAT\nv 1 0\n".to_owned(), 0, "leaves out 1 of its variables"),
+        ("SAT\nv -1 0\n".to_owned(), 1, "the move does not win"),
+        ("UNSAT\nv 1 -2 0\n".to_owned(), 1, "the first player loses"),
+        ("v 1 -2\n".to_owned(), 1, "move:1:1: a `v` line must end in 0"),
+        ("v 1 1\nv 2 0\n".to_owned(), 0, "s VERIFIED"),
+        ("V 1 0\nV -2 0\nV -4 0\n".to_owned(), 0, "also sets 1 of the later variables"),
+        ("V 1 0\nV 4 0\n".to_owned(), 0, "leaves out 1 of its variables"),
+        ("V -1 0\nV 4 0\n".to_owned(), 1, "the move does not win"),
+        ("V 1 0\nV 9 0\n".to_owned(), 1, "no variable 9"),
         ("s cnf 0 4 3\n".to_owned(), 1, "the first player loses"),
-        ("V 1 -2 3 0\n".to_owned(), 1, "3 is no part of the first move"),
+        ("V 1 -2 3 0\n".to_owned(), 0, "also sets 1 of the later variables"),
+        ("V -1 -2 3 0\n".to_owned(), 1, "the move does not win"),
         ("V 1 0\nV -2\n".to_owned(), 1, "move:2:1: a `V` line must end in 0"),
         (String::new(), 1, "holds no move"),
     ] {
@@ -188,8 +199,40 @@ fn first_moves_are_read_as_solvers_print_them() {
     let printed = desk.call(QIPSOLVE, "model", 10);
     desk.write("move", &printed);
     assert_eq!(desk.call(QIPCHECK, "model --move move", 0), "c claim: reaches -1\ns VERIFIED\n");
+    desk.write("move", &format!("{printed}v x2 0\n"));
+    assert!(desk.call(QIPCHECK, "model --move move", 1).contains("x2 is no part of the first move"));
     desk.write("move", &printed.replace("o -1", "o -2"));
     assert!(desk.call(QIPCHECK, "model --move move", 1).contains("reaches only -1, not -2"));
+}
+
+#[test]
+fn our_own_moves_are_read_whatever_the_names() {
+    // The first input must be true, and the second false.
+    let circuit =
+        |first: &str, second: &str| format!("aag 3 2 0 1 1\n2\n4\n6\n6 5 2\ni0 0 {first}\ni1 0 {second}\n");
+    for [first, second] in [["left door", "right \t door"], ["a b", "a"], ["-a", "-b 0"], ["0", "1"]] {
+        let desk = Desk::with_model(&circuit(first, second));
+        desk.write("move", &desk.call(QIPSOLVE, "model", 10));
+        assert_eq!(desk.call(QIPCHECK, "model --move move", 0), "c claim: true\ns VERIFIED\n", "{first}");
+    }
+    let desk = Desk::with_model(&circuit("-a", "a"));
+    desk.write("move", &desk.call(QIPSOLVE, "model", 10));
+    assert!(desk.call(QIPCHECK, "model --move move", 1).contains("move:2:1: -a is both a variable and"));
+    desk.write("move", &desk.call(QIPSOLVE, "model --json", 10));
+    desk.call(QIPCHECK, "model --move move", 0);
+}
+
+#[test]
+fn only_the_verdict_is_called_result() {
+    for (universal, existential, symbols) in
+        [("a", "result", "i0 a\no0 @2\no1 result\n"), ("result", "b", "i0 @1\no0 b\no1 result\n")]
+    {
+        let desk = Desk::with_model(&format!(
+            "#QCIR-G14\nforall({universal})\nexists({existential})\noutput(g)\ng = xor({universal}, {existential})\n"
+        ));
+        desk.call(QIPSOLVE, "model --aiger made.aag", 10);
+        assert!(desk.read("made.aag").contains(symbols), "{}", desk.read("made.aag"));
+    }
 }
 
 #[test]

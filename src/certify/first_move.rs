@@ -3,6 +3,7 @@
 //! A move alone proves nothing: the rest of the game has to be won too. So the engines find a
 //! strategy that opens with it, which the checker then judges like any other.
 
+use rustc_hash::FxHashSet;
 use thiserror::Error;
 
 use super::certificate::{Certificate, Claim};
@@ -20,6 +21,21 @@ pub(crate) enum MoveError {
     Solving(#[from] SolveError),
     #[error(transparent)]
     Certifying(#[from] CertifyError),
+}
+
+/// Removes the values of a formula's variables that come after the first move, and returns their number.
+/// DepQBF prints them, for either player, where it has dropped a block that does not matter.
+pub(crate) fn drop_later_moves(model: &Model, values: &mut Vec<(String, Number)>) -> usize {
+    if model.program().is_some() {
+        return 0;
+    }
+    let length = model.first_move_len();
+    let mut later: FxHashSet<&str> = model.names().iter().skip(length).collect();
+    // Where prenexing has left a name twice, it means the outer variable.
+    model.names().iter().take(length).for_each(|name| _ = later.remove(name));
+    let count = values.len();
+    values.retain(|(name, _)| !later.contains(name.as_str()));
+    count - values.len()
 }
 
 /// A certificate, not yet checked, that the first player wins by a move with these `values`, and

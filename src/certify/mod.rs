@@ -16,6 +16,6 @@ mod tests;
 pub use certificate::{Certificate, Claim};
 pub use check::{Flaw, Obligation};
 pub(crate) use export::{write_aiger, write_dot};
-pub(crate) use first_move::{MoveError, certify_move};
+pub(crate) use first_move::{MoveError, certify_move, drop_later_moves};
 pub use parse::ParseCertificateError;
 pub use prove::{CertifyError, certify};

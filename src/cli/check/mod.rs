@@ -9,13 +9,14 @@ use std::process::ExitCode;
 use answer::Answer;
 use anyhow::{Context, Result, bail};
 use clap::{Parser, ValueHint};
+use rustc_hash::FxHashSet;
 
 use super::evidence::{ExportArgs, Prepared, file_name};
 use super::input::{ReadArgs, file_path, input_name, load};
 use super::manual::parse_arguments;
 use super::output::write_output;
 use super::run::{run, warn};
-use crate::certify::{Certificate, MoveError, certify_move};
+use crate::certify::{Certificate, MoveError, certify_move, drop_later_moves};
 use crate::format::read_text;
 use crate::model::Model;
 use crate::solve::SolveOptions;
@@ -30,7 +31,10 @@ Examples:
   qipsolve model.qlp --certificate model.cert
   qipcheck model.qlp model.cert
   qipcheck model.qlp model.cert --dimacs rest.cnf && cadical rest.cnf
-  depqbf --qdo --no-dynamic-nenofex formula.qdimacs | qipcheck formula.qdimacs --move -";
+  qute --partial-certificate formula.qcir | qipcheck formula.qcir --move -
+  depqbf --qdo formula.qdimacs | qipcheck formula.qdimacs --move -
+
+From version 6 on, DepQBF's --qdo also needs --no-dynamic-nenofex.";
 
 /// Checks a certificate, or a first move, against its model
 #[derive(Debug, Parser)]
@@ -94,7 +98,7 @@ fn judge(args: &Args) -> Result<Result<String, Flaw>> {
 }
 
 fn back_move(model: &Model, name: &str, text: &str) -> Result<Result<Certificate, Flaw>> {
-    let answer = match Answer::read(text) {
+    let mut answer = match Answer::read(text, model) {
         Ok(answer) => answer,
         Err((line, cause)) => return Ok(Err(format!("{name}:{line}:1: {cause}"))),
     };
@@ -103,10 +107,15 @@ fn back_move(model: &Model, name: &str, text: &str) -> Result<Result<Certificate
     } else if answer.values.is_empty() {
         return Ok(Err(format!("{name} holds no move")));
     }
+    let later = drop_later_moves(model, &mut answer.values);
+    if later > 0 {
+        warn(format_args!("the move also sets {later} of the later variables, which is ignored"));
+    }
     match certify_move(model, &answer.values, answer.objective.as_ref(), &SolveOptions::default()) {
         Err(MoveError::Flawed(flaw)) => Ok(Err(flaw)),
         certificate => {
-            let missing = model.first_move_len().saturating_sub(answer.values.len());
+            let given: FxHashSet<&String> = answer.values.iter().map(|(name, _)| name).collect();
+            let missing = model.first_move_len().saturating_sub(given.len());
             if missing > 0 {
                 warn(format_args!(
                     "the move leaves out {missing} of its variables, which get winning values"
