@@ -51,6 +51,37 @@ fn encodings_line_ends_and_packing_change_nothing() {
 }
 
 #[test]
+fn packed_streams_may_follow_each_other_and_be_padded_with_zeros() {
+    let packers: [fn(&[u8]) -> Vec<u8>; 3] = [
+        |text| {
+            let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+            packer.write_all(text).and_then(|()| packer.finish()).unwrap()
+        },
+        |text| {
+            let mut packer = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
+            packer.write_all(text).and_then(|()| packer.finish()).unwrap()
+        },
+        |text| {
+            let mut packer =
+                lzma_rust2::XzWriter::new(Vec::new(), lzma_rust2::XzOptions::with_preset(0)).unwrap();
+            packer.write_all(text).and_then(|()| packer.finish()).unwrap()
+        },
+    ];
+    for pack in packers {
+        let (head, tail) = (pack(b"p cnf 2 2\n1 2 0\n"), pack(b"-1 0\n"));
+        for zeros in [0, 1, 4, 511, 100_000].map(|length| vec![0; length]) {
+            let padded = [&head[..], &zeros, &tail, &zeros].concat();
+            assert_eq!(from_bytes(&padded), model("p cnf 2 2|1 2 0|-1 0"));
+            let cut = [&head[..], &tail[..tail.len() / 2], &zeros].concat();
+            for damaged in [cut, [&padded[..], b"more"].concat()] {
+                let error = qipkit::read(&*damaged, &ReadOptions::default()).unwrap_err();
+                assert!(error.to_string().contains("damaged or cut short"), "{error}");
+            }
+        }
+    }
+}
+
+#[test]
 fn qdimacs_layouts() {
     assert_same(
         "p cnf 12345678 2|e 3 0|a 1234567 0|e 12345678 0|3 -1234567 0|-12345678 003 0",

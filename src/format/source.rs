@@ -2,7 +2,9 @@
 //!
 //! Invariant: no step here changes the number of a line.
 
-use std::io::{self, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read};
+
+use super::Packing;
 
 /// The greatest input, after unpacking. It also keeps every offset and count within 31 bits.
 pub(super) const MAX_INPUT_BYTES: u64 = 1 << 31;
@@ -19,31 +21,50 @@ pub(super) fn unpack_within(mut input: impl Read, limit: u64) -> io::Result<Vec<
     let unsupported = |kind: &str| {
         invalid(format!("this is a {kind}; unpack it first (gzip, xz and bzip2 are read directly)"))
     };
-    let (packing, stream): (_, Box<dyn Read>) = match magic.as_slice() {
-        [0x1f, 0x8b, ..] => (Some("gzip"), Box::new(flate2::read::MultiGzDecoder::new(whole))),
-        b"\xfd7zXZ\0" => {
-            let memory_kib = (MAX_INPUT_BYTES >> 10) as u32;
-            (
-                Some("xz"),
-                Box::new(lzma_rust2::XzReader::new_mem_limit(BufReader::new(whole), true, memory_kib)),
-            )
-        }
-        [b'B', b'Z', b'h', b'1'..=b'9', ..] => {
-            (Some("bzip2"), Box::new(bzip2::read::MultiBzDecoder::new(whole)))
-        }
+    let packing = match magic.as_slice() {
+        [0x1f, 0x8b, ..] => Some((Packing::Gzip, "gzip")),
+        b"\xfd7zXZ\0" => Some((Packing::Xz, "xz")),
+        [b'B', b'Z', b'h', b'1'..=b'9', ..] => Some((Packing::Bzip2, "bzip2")),
         [b'P', b'K', 3, 4, ..] => return Err(unsupported("zip archive")),
         [0x28, 0xb5, 0x2f, 0xfd, ..] => return Err(unsupported("zstd file")),
-        _ => (None, Box::new(whole)),
+        _ => None,
     };
     let mut bytes = Vec::new();
-    stream.take(limit + 1).read_to_end(&mut bytes).map_err(|error| match packing {
-        Some(packing) => invalid(format!("the {packing} data is damaged or cut short ({error})")),
-        None => error,
-    })?;
+    match packing {
+        Some((packing, name)) => unpack_streams(packing, whole, limit, &mut bytes)
+            .map_err(|error| invalid(format!("the {name} data is damaged or cut short ({error})")))?,
+        None => _ = whole.take(limit + 1).read_to_end(&mut bytes)?,
+    }
     if bytes.len() as u64 > limit {
         return Err(too_large(limit));
     }
     Ok(bytes)
+}
+
+/// Appends one packed stream after the other, and stops once `bytes` is longer than `limit`.
+fn unpack_streams(packing: Packing, input: impl Read, limit: u64, bytes: &mut Vec<u8>) -> io::Result<()> {
+    const XZ_MEMORY_KIB: u32 = (MAX_INPUT_BYTES >> 10) as u32;
+    let mut input = BufReader::with_capacity(1 << 15, input);
+    while bytes.len() as u64 <= limit && skip_padding(&mut input)? {
+        let stream: Box<dyn Read> = match packing {
+            Packing::Gzip => Box::new(flate2::bufread::GzDecoder::new(&mut input)),
+            Packing::Xz => Box::new(lzma_rust2::XzReader::new_mem_limit(&mut input, false, XZ_MEMORY_KIB)),
+            Packing::Bzip2 => Box::new(bzip2::bufread::BzDecoder::new(&mut input)),
+        };
+        stream.take(limit + 1 - bytes.len() as u64).read_to_end(bytes)?;
+    }
+    Ok(())
+}
+
+/// Skips the zeros with which tapes and block devices fill a last block. True if more follows.
+fn skip_padding(input: &mut impl BufRead) -> io::Result<bool> {
+    loop {
+        let buffer = input.fill_buf()?;
+        match buffer.iter().take_while(|&&byte| byte == 0).count() {
+            0 => return Ok(!buffer.is_empty()),
+            zeros => input.consume(zeros),
+        }
+    }
 }
 
 pub(super) fn too_large(limit: u64) -> io::Error {
