@@ -15,6 +15,8 @@ use thiserror::Error;
 /// The most digits in a written number, and its greatest exponent: `1e999999999` would
 /// otherwise take gigabytes.
 const MAX_DIGITS: usize = 400;
+/// So many decimal digits always fit an `i128`.
+const I128_DIGITS: usize = 38;
 
 /// An exact rational number. It parses from and prints as `-3`, `2.5` or `7/3`.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -40,6 +42,21 @@ impl Number {
         } else {
             (numerator / divisor, denominator / divisor)
         };
+        Self::from_lowest_terms(numerator, denominator)
+    }
+
+    /// `digits / 10^places`. Only twos and fives can cancel, which is cheaper than a gcd.
+    fn from_decimal(digits: i128, places: u32) -> Self {
+        let twos = digits.trailing_zeros().min(places);
+        let (mut numerator, mut fives) = (digits >> twos, places);
+        while fives > 0 && numerator % 5 == 0 {
+            numerator /= 5;
+            fives -= 1;
+        }
+        Self::from_lowest_terms(numerator, 5_i128.pow(fives) << (places - twos))
+    }
+
+    fn from_lowest_terms(numerator: i128, denominator: i128) -> Self {
         match (i64::try_from(numerator), i64::try_from(denominator)) {
             (Ok(numerator), Ok(denominator)) => Self(Repr::Small(numerator, denominator)),
             _ => Self(Repr::Big(Box::new(BigRational::new_raw(numerator.into(), denominator.into())))),
@@ -296,12 +313,13 @@ fn parse_decimal(text: &str) -> Result<Number, ParseNumberError> {
     if count > MAX_DIGITS || exponent.unsigned_abs() as usize > MAX_DIGITS {
         return Err(ParseNumberError::TooLong);
     }
-    let magnitude = if count <= 18 && exponent == 0 {
+    let places = fraction.len() as i32 - exponent;
+    let magnitude = if count <= I128_DIGITS && (0..=I128_DIGITS as i32).contains(&places) {
         let value = digits().fold(0, |sum, byte| sum * 10 + i128::from(byte - b'0'));
-        Number::from_parts(value, 10_i128.pow(fraction.len() as u32))
+        Number::from_decimal(value, places.unsigned_abs())
     } else {
         let value = digits().fold(BigInt::ZERO, |sum, byte| sum * 10 + (byte - b'0'));
-        Number::from_big(BigRational::from(BigInt::from(10)).pow(exponent - fraction.len() as i32) * value)
+        Number::from_big(BigRational::from(BigInt::from(10)).pow(-places) * value)
     };
     Ok(if mantissa.starts_with('-') { -magnitude } else { magnitude })
 }
@@ -348,6 +366,16 @@ mod tests {
             ("+1e20", "100000000000000000000"),
         ] {
             assert_eq!(number(text).to_string(), printed);
+        }
+    }
+
+    #[test]
+    fn a_decimal_of_any_length_is_its_digits_over_a_power_of_ten() {
+        for digits in ["0", "625", "1024", "33333333333333331", &"9".repeat(38), &"5".repeat(39)] {
+            for places in 0..42 {
+                let expected = BigRational::new(digits.parse().unwrap(), BigInt::from(10).pow(places));
+                assert_eq!(number(&format!("{digits}e-{places}")), Number::from_big(expected));
+            }
         }
     }
 
