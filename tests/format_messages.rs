@@ -145,6 +145,32 @@ fn qlp() {
 }
 
 #[test]
+fn qlp_habits_of_lp_files() {
+    let messages = transcript(&[
+        "MIN|x|ST|1 <= x >= 0|END",
+        "MIN|x|ST|1 = x <= 2|END",
+        "MIN|x|ST|1 <= x + y|END",
+        "MIN|x|ST|x <= - y|END",
+        "MIN|x|ST|x <= 3|<= 4|END",
+        "MIN|x|ST|x >= inf|END",
+        "MIN|x + inf|ST|x <= inf|END",
+        "MIN|x|ST|x + 1,5 <= 3|END",
+        "MIN|x|ST|1/3x <= 3|END",
+        "MIN|x|ST|2(x+y) <= 3|END",
+        "MIN|x|ST|x(i-1) <= 3|END",
+        "MIN|x + y|BINARIES|x, y|END",
+        "MIN|x + y|BINARIES|#x|y|END",
+        "MIN|x|BOUNDS|x <= 4|SEMI|x|END",
+        "MIN|x|BOUNDS|2 <= x <= 1|GENERALS|x|ALL|x|ORDER|x|END",
+        "MIN|x|UNCERTAINTY ST|x <= 1|BOUNDS|2 <= x <= 1|GENERALS|x|END",
+        "min|x + ust|st|ust|+ x >= 1|end",
+        "Min|x + y + all|Binaries|x y|all|y|exists|x|End",
+        "\\* edited *\\|Minimize|x + All|Binaries|x|All|x|Order|x All|End",
+    ]);
+    insta::assert_snapshot!(messages);
+}
+
+#[test]
 fn qaiger() {
     let messages = transcript(&[
         "aag 1 1",

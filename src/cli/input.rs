@@ -10,7 +10,7 @@ use clap::{Args, ValueHint};
 use super::run::{say, warning_label};
 use crate::format::{self, Diagnostic, Format, ReadError, ReadOptions, Reading};
 
-/// `[INPUT] [--from FORMAT] [--strict]`
+/// `[INPUT] [--from FORMAT] [--strict] [--exact-numbers]`
 #[derive(Args, Clone, Debug)]
 pub(crate) struct InputArgs {
     /// The model, plain or packed with gzip, xz or bzip2; standard input if `-` or absent
@@ -27,7 +27,7 @@ impl InputArgs {
     }
 }
 
-/// `[--from FORMAT] [--strict]`, for programs that name their models in another way.
+/// `[--from FORMAT] [--strict] [--exact-numbers]`, for programs that name their models in another way.
 #[derive(Args, Clone, Debug)]
 pub(crate) struct ReadArgs {
     /// The input's format [default: told from the content]
@@ -37,11 +37,20 @@ pub(crate) struct ReadArgs {
     /// Refuse input that breaks its format's standard, instead of warning
     #[arg(long)]
     pub(crate) strict: bool,
+
+    /// Take numbers as written: 0.10000000000000001 is then not 0.1, and 1e30 not infinite
+    #[arg(long)]
+    pub(crate) exact_numbers: bool,
 }
 
 impl ReadArgs {
     pub(crate) fn options(&self) -> ReadOptions {
-        ReadOptions { format: self.from, strict: self.strict, ..ReadOptions::default() }
+        ReadOptions {
+            format: self.from,
+            strict: self.strict,
+            exact_numbers: self.exact_numbers,
+            ..ReadOptions::default()
+        }
     }
 }
 

@@ -101,24 +101,47 @@ fn printable(text: &str) -> String {
     text.chars().map(|c| if c.is_control() { replacement(c) } else { c }).collect()
 }
 
-/// The first breach of the standard of each kind.
+/// The first warning of each kind.
 #[derive(Default)]
-pub(super) struct Warnings(Vec<(&'static str, Fault)>);
+pub(super) struct Warnings {
+    breaches: Vec<(&'static str, Fault)>,
+    remarks: Vec<(&'static str, Fault)>,
+}
 
 impl Warnings {
+    /// A breach of the standard, which strict reading refuses.
     pub(super) fn add(&mut self, kind: &'static str, offset: usize, message: impl Display) {
-        if self.0.iter().all(|(known, _)| *known != kind) {
-            self.0.push((kind, Fault::new(offset, message)));
-        }
+        add_first(&mut self.breaches, kind, offset, message);
     }
 
-    /// A warning whose message never varies, and so is its own kind.
+    /// A breach whose message never varies, and so is its own kind.
     pub(super) fn add_plain(&mut self, offset: usize, message: &'static str) {
         self.add(message, offset, message);
     }
 
-    pub(super) fn locate(mut self, text: &[u8]) -> Vec<Diagnostic> {
-        self.0.sort_by_key(|(_, fault)| fault.offset);
-        self.0.into_iter().map(|(_, fault)| fault.locate(text)).collect()
+    /// Says how a valid file was understood, where it could be meant otherwise.
+    pub(super) fn remark(&mut self, kind: &'static str, offset: usize, message: impl Display) {
+        add_first(&mut self.remarks, kind, offset, message);
+    }
+
+    pub(super) fn take_first_breach(&mut self) -> Option<Fault> {
+        self.breaches.drain(..).map(|(_, fault)| fault).min_by_key(|fault| fault.offset)
+    }
+
+    pub(super) fn locate(self, text: &[u8]) -> Vec<Diagnostic> {
+        let mut faults: Vec<_> = self.breaches.into_iter().chain(self.remarks).collect();
+        faults.sort_by_key(|(_, fault)| fault.offset);
+        faults.into_iter().map(|(_, fault)| fault.locate(text)).collect()
+    }
+}
+
+fn add_first(
+    list: &mut Vec<(&'static str, Fault)>,
+    kind: &'static str,
+    offset: usize,
+    message: impl Display,
+) {
+    if list.iter().all(|(known, _)| *known != kind) {
+        list.push((kind, Fault::new(offset, message)));
     }
 }

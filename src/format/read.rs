@@ -18,8 +18,11 @@ const MAX_BLOCKS: usize = 100_000;
 pub struct ReadOptions {
     /// Overrides the format that the content suggests.
     pub format: Option<Format>,
-    /// Makes every warning an error.
+    /// Makes an error of every warning that the file breaks its standard.
     pub strict: bool,
+    /// Takes the numbers of QLP as written. Otherwise `0.10000000000000001` is the 0.1 and
+    /// `0.33333333333333331` the third that a program printed, and a bound of `1e30` is infinite.
+    pub exact_numbers: bool,
     /// Where the quantifiers inside a QCIR circuit go.
     pub prenexing: Prenexing,
 }
@@ -32,7 +35,7 @@ pub struct Reading {
     pub model: Model,
     /// The format that it was read as.
     pub format: Format,
-    /// One for each way in which the file breaks its standard.
+    /// One for each way in which the file breaks its standard, or could be meant otherwise.
     pub warnings: Vec<Diagnostic>,
     /// The variables as the file counts them, for the `s cnf` line of an answer.
     pub(crate) variables: usize,
@@ -74,12 +77,13 @@ fn read_unpacked(bytes: Vec<u8>, options: &ReadOptions) -> Result<Reading, ReadE
     let mut warnings = Warnings::default();
     let (format, content) = parse(&text, options, &mut warnings)
         .map_err(|fault| ReadError::Invalid(fault.locate(&text).into()))?;
-    let mut warnings = warnings.locate(&text);
-    if options.strict && !warnings.is_empty() {
-        let mut first = warnings.swap_remove(0);
-        first.hint = Some("without --strict this is only a warning".to_owned());
-        return Err(ReadError::Invalid(first.into()));
+    if options.strict
+        && let Some(breach) = warnings.take_first_breach()
+    {
+        let breach = breach.hint("without --strict this is only a warning");
+        return Err(ReadError::Invalid(breach.locate(&text).into()));
     }
+    let warnings = warnings.locate(&text);
     let Content { model, variables, constraints } = content;
     Ok(Reading { model, format, warnings, variables, constraints })
 }
@@ -92,7 +96,7 @@ fn parse(text: &[u8], options: &ReadOptions, warnings: &mut Warnings) -> Result<
     let content = match format {
         Format::Qdimacs => qdimacs::read(text, warnings),
         Format::Qcir => qcir::read(text, options.prenexing, warnings),
-        Format::Qlp | Format::Lp => qlp::read(text, warnings),
+        Format::Qlp | Format::Lp => qlp::read(text, options.exact_numbers, warnings),
         Format::Qaiger => qaiger::read(text),
         Format::Smtlib => Err(Fault::new(0, "SMT-LIB can be written, but not read")),
     }?;

@@ -1,6 +1,11 @@
 //! QLP, the LP-style format of Yasol and EQuIPS, as in `grammars/qlp.ebnf`.
 
 mod assemble;
+mod bounds;
+mod domains;
+mod doubles;
+mod headings;
+mod lookalikes;
 mod rows;
 mod sections;
 mod token;
@@ -9,10 +14,12 @@ mod write;
 pub(super) use token::keyword;
 pub(super) use write::write;
 
+use super::cursor::Cursor;
 use super::diagnostic::{Fault, Warnings};
 use super::read::Content;
 
-pub(super) fn read(text: &[u8], warnings: &mut Warnings) -> Result<Content, Fault> {
-    let draft = sections::parse(text, warnings)?;
-    assemble::assemble(draft, text, warnings)
+pub(super) fn read(text: &[u8], exact_numbers: bool, warnings: &mut Warnings) -> Result<Content, Fault> {
+    let draft = sections::parse(text, exact_numbers, warnings)?;
+    lookalikes::check(&draft, Cursor::new(text), warnings)?;
+    assemble::assemble(draft, text, exact_numbers, warnings)
 }

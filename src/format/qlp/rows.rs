@@ -1,33 +1,59 @@
-//! The statements of QLP that hold numbers: the objective, rows and bounds.
+//! The objective and the rows of QLP, and the numbers in them.
+
+use std::ops::Range;
 
 use nom::Parser;
 use nom::bytes::complete::{tag, take};
 use nom::character::complete::one_of;
-use nom::combinator::{opt, recognize};
+use nom::combinator::opt;
+use nom::multi::many0_count;
 use rustc_hash::FxHashSet;
 
-use super::sections::{Reader, Terms};
-use super::token::{self, exponent, filler, mantissa};
+use super::doubles::{self, stands_for_infinity};
+use super::headings::Place;
+use super::sections::{DraftRow, Reader, Terms};
+use super::token::{self, exponent, filler, last_on_line, mantissa};
 use crate::format::cursor::{Cursor, blanks};
 use crate::format::diagnostic::Fault;
 use crate::model::{Number, Relation, Sense};
 
-/// A bound's value: a number, or infinity with its sign.
-enum Limit {
+const VARIABLES_GO_LEFT: &str = "variables go on the left side";
+
+/// Solvers that compute in doubles take no greater coefficient, so a row with one is meant exactly.
+const MAX_INEXACT_COEFFICIENT: i64 = 1_000_000_000_000_000;
+
+/// A bound or a right side: a number, or infinity with its sign.
+pub(super) enum Limit {
     Finite(Number),
     Infinite { negative: bool },
 }
 
-impl<'a> Reader<'a, '_> {
+/// What a row demands of its sum. `span` is where the limit stands in the text.
+struct Side {
+    relation: Relation,
+    limit: Limit,
+    span: Range<usize>,
+}
+
+/// The relation with its sides swapped.
+pub(super) fn mirrored(relation: Relation) -> Relation {
+    match relation {
+        Relation::AtMost => Relation::AtLeast,
+        Relation::AtLeast => Relation::AtMost,
+        Relation::Equal => Relation::Equal,
+    }
+}
+
+impl Reader<'_, '_> {
     pub(super) fn objective(&mut self, sense: Sense) -> Result<(), Fault> {
-        if !self.at_section_end(false)? {
+        if !self.at_section_end(Place::Statement)? {
             self.accept(token::label);
         }
-        if !self.at_section_end(false)? {
+        if !self.at_section_end(Place::Statement)? {
             let (terms, constant) = self.sum()?;
             self.draft.objective = Some((sense, terms, constant));
         }
-        if self.at_section_end(false)? {
+        if self.at_section_end(Place::Statement)? {
             Ok(())
         } else {
             Err(self.cursor.unexpected("`+`, `-` or SUBJECT TO"))
@@ -35,13 +61,66 @@ impl<'a> Reader<'a, '_> {
     }
 
     pub(super) fn row(&mut self, in_uncertainty: bool) -> Result<(), Fault> {
-        let named_uncertain = self.accept(token::label).is_some_and(|label| label.starts_with(b"U_"));
-        let (terms, constant) = self.sum()?;
+        let offset = self.cursor.offset();
+        let label = self.accept(token::label);
+        let left = self.left_side()?;
+        let is_empty = label.is_some() && left.is_none() && self.cursor.sees(token::relation);
+        let (terms, constant) = if is_empty { Default::default() } else { self.sum()? };
+        if left.is_some() && !self.cursor.sees(one_of("<>=")) {
+            return Err(self.missing("`+`, `-` or the second side of a range").hint(VARIABLES_GO_LEFT));
+        }
+        let right = self.right_side()?;
+        let named_uncertain = label.is_some_and(|label| label.starts_with(b"U_"));
+        let mut add = |terms, side| {
+            let Some(row) = self.finite_row(terms, &constant, side) else { return };
+            if named_uncertain && !in_uncertainty {
+                self.draft.named_uncertain_places.push(self.draft.rows.len());
+            }
+            let is_uncertain = in_uncertainty || named_uncertain;
+            if is_uncertain { &mut self.draft.uncertainty } else { &mut self.draft.rows }.push(row);
+        };
+        if let Some(left) = left {
+            if left.relation == right.relation || [left.relation, right.relation].contains(&Relation::Equal) {
+                return Err(Fault::new(offset, "this row is bounded twice on one side")
+                    .hint("a range reads `1 <= x + y <= 3`"));
+            }
+            add(terms.clone(), left);
+        }
+        add(terms, right);
+        Ok(())
+    }
+
+    /// The `-2 <=` of `-2 <= x - y <= 3`. A row of two constants, `0 <= 3`, has none.
+    fn left_side(&mut self) -> Result<Option<Side>, Fault> {
+        let limit = || (many0_count((one_of("+-"), filler)), token::number.or(token::infinity));
+        let mut ahead = self.cursor;
+        if ahead.accept((limit(), filler, token::relation, filler)).is_none()
+            || ahead.sees((limit(), last_on_line.or((blanks, token::label).map(|_| ()))))
+        {
+            return Ok(None);
+        }
+        let start = self.cursor.offset();
+        let Some(limit) = self.limit()? else { return Ok(None) };
+        let span = start..self.last_end;
+        Ok(Some(Side { relation: mirrored(self.relation("`<=` or `>=`")?), limit, span }))
+    }
+
+    fn right_side(&mut self) -> Result<Side, Fault> {
         let relation = self.relation("`+`, `-`, `<=`, `>=` or `=`")?;
-        let negative = self.signs().unwrap_or(false);
-        let rhs = self
-            .number(true)?
-            .ok_or_else(|| self.missing("a number").hint("variables go on the left side"))?;
+        let start = self.cursor.offset();
+        let limit = self.limit().map_err(|fault| match self.cursor.sees(token::name) {
+            true => fault.hint(VARIABLES_GO_LEFT),
+            false => fault,
+        })?;
+        let limit = limit.ok_or_else(|| self.missing("a number").hint(VARIABLES_GO_LEFT))?;
+        let span = start..self.last_end;
+        if matches!(limit, Limit::Infinite { .. }) {
+            let word = String::from_utf8_lossy(&self.cursor.text()[span.clone()]);
+            if self.draft.variables.contains_key(&*word) {
+                let message = format_args!("{word} could be the variable or infinity");
+                return Err(Fault::new(start, message).hint(VARIABLES_GO_LEFT));
+            }
+        }
         // Otherwise `x <= 3 + y` would pass for the start of another row.
         if !self.at_line_start() && self.cursor.peek().is_some() && !self.cursor.sees(token::label) {
             return Err(self
@@ -49,16 +128,60 @@ impl<'a> Reader<'a, '_> {
                 .unexpected("the end of the row")
                 .hint("the right side is a single number"));
         }
-        let system = if in_uncertainty || named_uncertain {
-            &mut self.draft.uncertainty
-        } else {
-            &mut self.draft.rows
-        };
-        system.push((terms, relation, if negative { -rhs } else { rhs } - constant));
-        Ok(())
+        Ok(Side { relation, limit, span })
     }
 
-    fn relation(&mut self, expected: &str) -> Result<Relation, Fault> {
+    /// The row with its constant moved to the right; `None` if an infinite side makes it idle.
+    fn finite_row(&mut self, terms: Terms, constant: &Number, side: Side) -> Option<DraftRow> {
+        let Side { relation, limit, span } = side;
+        let is_slack = |negative| relation == if negative { Relation::AtLeast } else { Relation::AtMost };
+        match limit {
+            Limit::Infinite { negative } if is_slack(negative) => None,
+            Limit::Infinite { .. } => {
+                self.warnings.add_plain(span.start, "no sum reaches infinity, so this row never holds");
+                Some((Terms::new(), Relation::AtLeast, Number::ONE))
+            }
+            Limit::Finite(rhs) => {
+                // A right side in plain digits is an exact integer, however long.
+                let written = &self.cursor.text()[span.clone()];
+                if stands_for_infinity(&rhs)
+                    && !self.exact_numbers
+                    && is_slack(rhs.is_negative())
+                    && written.iter().any(|byte| matches!(byte, b'e' | b'E'))
+                    && terms
+                        .iter()
+                        .map(|(_, a)| a)
+                        .chain([constant])
+                        .all(|a| a.abs() <= MAX_INEXACT_COEFFICIENT.into())
+                {
+                    let message = "this side is read as infinite; --exact-numbers keeps it as written";
+                    self.warnings.remark("huge side", span.start, message);
+                    return None;
+                }
+                Some((terms, relation, rhs - constant))
+            }
+        }
+    }
+
+    pub(super) fn limit(&mut self) -> Result<Option<Limit>, Fault> {
+        let sign = self.signs();
+        let negative = sign == Some(true);
+        if self.accept(token::infinity).is_some() {
+            return Ok(Some(Limit::Infinite { negative }));
+        }
+        match self.number(true)? {
+            None if sign.is_some() => Err(self.missing("a number")),
+            number => Ok(number.map(|number| Limit::Finite(if negative { -number } else { number }))),
+        }
+    }
+
+    /// Whether the number just read goes on as in `1/3x` or `2(x)`, which is no product with a name.
+    #[inline]
+    fn punctuation_adjoins(&self) -> bool {
+        self.last_end == self.cursor.offset() && self.cursor.peek().is_some_and(token::is_punctuation)
+    }
+
+    pub(super) fn relation(&mut self, expected: &str) -> Result<Relation, Fault> {
         self.accept(token::relation).ok_or_else(|| match self.cursor.peek() {
             Some(strict @ (b'<' | b'>')) => Fault::new(
                 self.cursor.offset(),
@@ -90,7 +213,11 @@ impl<'a> Reader<'a, '_> {
             let is_product = has_number && self.accept(tag("*")).is_some();
             let magnitude = number.unwrap_or(Number::ONE);
             let coefficient = if negative { -magnitude } else { magnitude };
-            let name = if self.at_section_end(false)? { None } else { self.accept(token::name) };
+            let name = if self.at_section_end(Place::Term)? || has_number && self.punctuation_adjoins() {
+                None
+            } else {
+                self.accept(token::name)
+            };
             match name {
                 Some(name) => {
                     let (index, variable) = self.variable(name);
@@ -108,14 +235,16 @@ impl<'a> Reader<'a, '_> {
 
     fn number(&mut self, with_exponent: bool) -> Result<Option<Number>, Fault> {
         let offset = self.cursor.offset();
-        let digits = if with_exponent {
-            self.accept(recognize((mantissa, opt(exponent))))
-        } else {
-            self.accept(mantissa)
-        };
-        let parse =
-            |digits| String::from_utf8_lossy(digits).parse().map_err(|error| Fault::new(offset, error));
-        digits.map(parse).transpose()
+        let digits = if with_exponent { self.accept(token::number) } else { self.accept(mantissa) };
+        let Some(digits) = digits.map(String::from_utf8_lossy) else { return Ok(None) };
+        let written: Number = digits.parse().map_err(|error| Fault::new(offset, error))?;
+        let meant = if self.exact_numbers { None } else { doubles::meant_by(&digits) };
+        let Some(meant) = meant.filter(|meant| *meant != written) else { return Ok(Some(written)) };
+        let message = format_args!(
+            "{digits} is read as {meant}, and other printed doubles alike; --exact-numbers keeps them as written"
+        );
+        self.warnings.remark("printed double", offset, message);
+        Ok(Some(meant))
     }
 
     /// `1e3 x` is 1000·x, but `2e1` is 2·e1 where e1 is a variable and no other follows.
@@ -130,89 +259,14 @@ impl<'a> Reader<'a, '_> {
         let Some(name) = ahead.accept(token::name).filter(|name| names.contains(name)) else {
             return Ok(true);
         };
-        if name.len() == 1 {
+        if name.len() == 1 && self.headings.has_known_writer() {
+            return Ok(true);
+        } else if name.len() == 1 {
             let message =
                 format!("this could be a number with an exponent or a multiple of the variable {name}");
             return Err(Fault::new(self.cursor.offset(), message).hint("put blanks around the variable"));
         }
         Ok(ahead.sees((blanks, token::name.map(|_| ()).or(tag("*").map(|_| ())))))
-    }
-
-    /// `l <= x <= u`, either half of it, the same with `>=`, `x = v` or `x free`.
-    pub(super) fn bound(&mut self) -> Result<(), Fault> {
-        const RELATION: &str = "`<=`, `>=` or `=`";
-        let offset = self.cursor.offset();
-        let mut limits = Vec::new();
-        if let Some(limit) = self.limit()? {
-            limits.push(match self.relation(RELATION)? {
-                Relation::AtMost => (Relation::AtLeast, limit),
-                Relation::AtLeast => (Relation::AtMost, limit),
-                Relation::Equal => (Relation::Equal, limit),
-            });
-        }
-        let name = self.accept(token::name).ok_or_else(|| self.cursor.unexpected("a variable"))?;
-        if limits.is_empty() && self.accept(token::free).is_some() {
-            limits.push((Relation::AtLeast, Limit::Infinite { negative: true }));
-            limits.push((Relation::AtMost, Limit::Infinite { negative: false }));
-        } else if limits.is_empty() || self.cursor.sees(one_of("<>=")) {
-            let relation = self.relation(RELATION)?;
-            if limits
-                .iter()
-                .any(|&(first, _)| first == relation || [first, relation].contains(&Relation::Equal))
-            {
-                return Err(Fault::new(offset, format_args!("this bounds {name} twice on one side")));
-            }
-            limits.push((relation, self.limit()?.ok_or_else(|| self.missing("a number"))?));
-        }
-        if !self.at_line_start() && self.cursor.peek().is_some() {
-            return Err(self.cursor.unexpected("the end of the line").hint("each line bounds one variable"));
-        }
-        limits.into_iter().try_for_each(|(relation, limit)| self.set_bound(name, relation, &limit, offset))
-    }
-
-    fn limit(&mut self) -> Result<Option<Limit>, Fault> {
-        let sign = self.signs();
-        let negative = sign == Some(true);
-        if self.accept(token::infinity).is_some() {
-            return Ok(Some(Limit::Infinite { negative }));
-        }
-        match self.number(true)? {
-            None if sign.is_some() => Err(self.missing("a number")),
-            number => Ok(number.map(|number| Limit::Finite(if negative { -number } else { number }))),
-        }
-    }
-
-    fn set_bound(
-        &mut self,
-        name: &'a str,
-        relation: Relation,
-        limit: &Limit,
-        offset: usize,
-    ) -> Result<(), Fault> {
-        let sides = [relation != Relation::AtMost, relation != Relation::AtLeast];
-        for side in (0..2).filter(|&side| sides[side]) {
-            let bound = match limit {
-                Limit::Finite(number) => Some(number.clone()),
-                Limit::Infinite { negative } if *negative == (side == 0) => None,
-                Limit::Infinite { .. } => {
-                    return Err(Fault::new(
-                        offset,
-                        format_args!("no value of {name} lies within its bounds"),
-                    ));
-                }
-            };
-            if self.variable(name).1.bounds[side]
-                .replace(bound.clone())
-                .is_some_and(|earlier| earlier != bound)
-            {
-                self.warnings.add(
-                    "bounded twice",
-                    offset,
-                    format_args!("this replaces an earlier bound of {name}"),
-                );
-            }
-        }
-        Ok(())
     }
 }
 

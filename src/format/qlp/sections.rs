@@ -5,16 +5,17 @@
 use indexmap::IndexMap;
 use nom::Parser;
 use nom::bytes::complete::tag;
-use nom::character::complete::one_of;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::token::{self, Section, filler, last_on_line};
-use crate::format::cursor::{Cursor, blanks};
+use super::headings::{Headings, Place};
+use super::token::{self, Section, filler};
+use crate::format::cursor::Cursor;
 use crate::format::diagnostic::{Fault, Warnings};
 use crate::model::{Number, Player, Relation, Sense};
 
 /// Terms over indices into [`Draft::variables`].
 pub(super) type Terms = Vec<(usize, Number)>;
+pub(super) type DraftRow = (Terms, Relation, Number);
 
 /// All that the file says about one variable.
 #[derive(Default)]
@@ -29,12 +30,24 @@ pub(super) struct Variable {
     pub(super) used: bool,
 }
 
+impl Variable {
+    pub(super) fn is_integer(&self) -> bool {
+        self.general || self.binary
+    }
+
+    pub(super) fn is_in_bounds_section(&self) -> bool {
+        self.bounds.iter().any(Option::is_some)
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Draft<'a> {
     pub(super) variables: IndexMap<&'a str, Variable, FxBuildHasher>,
     pub(super) objective: Option<(Sense, Terms, Number)>,
-    pub(super) rows: Vec<(Terms, Relation, Number)>,
-    pub(super) uncertainty: Vec<(Terms, Relation, Number)>,
+    pub(super) rows: Vec<DraftRow>,
+    pub(super) uncertainty: Vec<DraftRow>,
+    /// For each row that only its name made uncertain: how many of `rows` precede it.
+    pub(super) named_uncertain_places: Vec<usize>,
     pub(super) order: Vec<usize>,
     /// Each kind of section met, with its offset.
     pub(super) sections: Vec<(Section, usize)>,
@@ -45,8 +58,22 @@ impl Draft<'_> {
         self.sections.iter().any(|&(seen, _)| seen == section)
     }
 
-    fn has_objective_section(&self) -> bool {
+    pub(super) fn has_objective_section(&self) -> bool {
         self.sections.iter().any(|(seen, _)| matches!(seen, Section::Objective(_)))
+    }
+
+    /// In a plain LP file `U_…` is a name like any other, so such rows go back where they stood.
+    fn restore_named_rows(&mut self) {
+        if self.uncertainty.is_empty() || self.sections.iter().any(|(section, _)| section.is_quantified()) {
+            return;
+        }
+        let mut others = std::mem::take(&mut self.rows).into_iter();
+        let named = self.uncertainty.drain(..).zip(&self.named_uncertain_places);
+        for (restored, (row, place)) in named.enumerate() {
+            self.rows.extend(others.by_ref().take(place + restored - self.rows.len()));
+            self.rows.push(row);
+        }
+        self.rows.extend(others);
     }
 }
 
@@ -59,23 +86,28 @@ pub(super) struct Reader<'a, 'w> {
     pub(super) draft: Draft<'a>,
     /// The variables whose names could be taken for an exponent; collected when first needed.
     pub(super) exponent_names: Option<FxHashSet<&'a str>>,
-    /// Whether the first keyword is in capitals, so that `bin` is more likely a variable.
-    capital_keywords: bool,
+    pub(super) headings: Headings,
+    pub(super) exact_numbers: bool,
 }
 
-pub(super) fn parse<'a>(text: &'a [u8], warnings: &mut Warnings) -> Result<Draft<'a>, Fault> {
+pub(super) fn parse<'a>(
+    text: &'a [u8],
+    exact_numbers: bool,
+    warnings: &mut Warnings,
+) -> Result<Draft<'a>, Fault> {
     let mut cursor = Cursor::new(text);
     cursor.accept(filler);
-    let capital_keywords = text[cursor.offset()..].iter().take(2).all(u8::is_ascii_uppercase);
     let mut reader = Reader {
         cursor,
         last_end: 0,
         warnings,
         draft: Draft::default(),
         exponent_names: None,
-        capital_keywords,
+        headings: Headings::new(cursor),
+        exact_numbers,
     };
     reader.sections()?;
+    reader.draft.restore_named_rows();
     Ok(reader.draft)
 }
 
@@ -112,6 +144,7 @@ impl<'a> Reader<'a, '_> {
             let offset = self.cursor.offset();
             let section =
                 self.accept(token::keyword).ok_or_else(|| self.cursor.unexpected("MINIMIZE or MAXIMIZE"))?;
+            self.headings.note(self.cursor.text(), offset..self.last_end)?;
             if !self.at_line_start() {
                 self.accept(tag(":"));
             }
@@ -124,7 +157,9 @@ impl<'a> Reader<'a, '_> {
             match section {
                 Section::End => return self.after_end(),
                 Section::Unsupported(name) => {
-                    return Err(Fault::new(offset, format_args!("the {name} section is not supported")));
+                    if !self.at_section_end(Place::List(section))? {
+                        return Err(Fault::new(offset, format_args!("the {name} section is not supported")));
+                    }
                 }
                 Section::Objective(sense) => self.objective(sense)?,
                 _ => self.statements(section)?,
@@ -152,8 +187,11 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn statements(&mut self, section: Section) -> Result<(), Fault> {
-        let is_list = !matches!(section, Section::Constraints | Section::Uncertainty | Section::Bounds);
-        while !self.at_section_end(is_list)? {
+        let place = match section {
+            Section::Constraints | Section::Uncertainty | Section::Bounds => Place::Statement,
+            _ => Place::List(section),
+        };
+        while !self.at_section_end(place)? {
             match section {
                 Section::Constraints | Section::Uncertainty => self.row(section == Section::Uncertainty)?,
                 Section::Bounds => self.bound()?,
@@ -161,40 +199,6 @@ impl<'a> Reader<'a, '_> {
             }
         }
         Ok(())
-    }
-
-    /// Whether a keyword begins this line. Variables and rows may be called `min` or `order` too.
-    pub(super) fn at_section_end(&self, in_list: bool) -> Result<bool, Fault> {
-        match self.cursor.peek() {
-            None => return Ok(true),
-            Some(first) if !first.is_ascii_alphabetic() || !self.at_line_start() => return Ok(false),
-            Some(_) => {}
-        }
-        let mut ahead = self.cursor;
-        let Some(section) = ahead.accept(token::keyword) else { return Ok(false) };
-        let word = String::from_utf8_lossy(&ahead.text()[self.cursor.offset()..ahead.offset()]);
-        let is_variable = self.draft.variables.contains_key(&*word);
-        let alone = ahead.sees(last_on_line);
-        if is_variable && alone && in_list {
-            if self.capital_keywords && word.contains(char::is_lowercase) {
-                return Ok(false);
-            }
-            return Err(Fault::new(
-                self.cursor.offset(),
-                format_args!("{word} could be the variable or the keyword"),
-            )
-            .hint("rename the variable"));
-        }
-        let opens_sums = match section {
-            Section::Objective(_) => !self.draft.has_objective_section(),
-            Section::Constraints => !self.draft.has(section),
-            _ => section == Section::Uncertainty,
-        };
-        Ok(alone
-            || ahead.sees((blanks, tag(":"), last_on_line)) && (opens_sums || !self.draft.has(section))
-            || !is_variable
-                && !ahead.sees((blanks, one_of(":<>=").map(|_| ()).or(token::free.map(|_| ()))))
-                && (opens_sums || !ahead.sees((blanks, one_of("+-")))))
     }
 
     fn list_entry(&mut self, section: Section) -> Result<(), Fault> {

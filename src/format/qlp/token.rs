@@ -23,19 +23,27 @@ pub(in crate::format) enum Section {
     All,
     Order,
     End,
-    /// A section that would change the model's meaning, by its name.
+    /// A section that would change the model's meaning unless it is empty, by its name.
     Unsupported(&'static str),
 }
 
+impl Section {
+    /// Whether QLP has this section and a plain LP file does not.
+    pub(super) fn is_quantified(self) -> bool {
+        matches!(self, Self::Uncertainty | Self::Exists | Self::All | Self::Order)
+    }
+}
+
 /// The keywords of one word.
-pub(super) const KEYWORDS: [(&[&str], Section); 13] = [
+pub(super) const KEYWORDS: [(&[&str], Section); 14] = [
     (&["minimize", "minimise", "minimum", "min"], Section::Objective(Sense::Minimize)),
     (&["maximize", "maximise", "maximum", "max"], Section::Objective(Sense::Maximize)),
     (&["st"], Section::Constraints),
+    (&["ust"], Section::Uncertainty),
     (&["bounds", "bound"], Section::Bounds),
     (&["generals", "general", "gen", "integers", "integer"], Section::Generals),
     (&["binaries", "binary", "bin"], Section::Binaries),
-    (&["exists"], Section::Exists),
+    (&["exists", "exist"], Section::Exists),
     (&["all", "forall"], Section::All),
     (&["order"], Section::Order),
     (&["end"], Section::End),
@@ -60,6 +68,11 @@ pub(in crate::format) fn keyword(input: &[u8]) -> Parsed<'_, Section> {
     let section = alt((
         value(Section::Constraints, subject_to()),
         value(Section::Uncertainty, (tag_no_case("uncertainty"), blanks1, subject_to())),
+        value(
+            Section::Uncertainty,
+            (tag_no_case("u"), tag(".").or(blanks1), tag_no_case("s.t"), opt(tag("."))),
+        ),
+        value(Section::End, tag_no_case("end;")),
         value(Section::Unsupported("SEMI-CONTINUOUS"), tag_no_case("semi-continuous")),
         alpha1.map_opt(one_word),
     ));
@@ -84,34 +97,47 @@ pub(super) fn last_on_line(input: &[u8]) -> Parsed<'_, ()> {
     preceded((blanks, opt(comment)), line_end).parse_complete(input)
 }
 
-/// The characters of a name. Commas count only inside brackets, as in `x[1,2]`.
+/// The characters of a name: all that CPLEX allows, and square brackets as in `x[1,2]`.
 #[inline]
 fn name_tail(input: &[u8]) -> Parsed<'_, &[u8]> {
     let mut depth = 0_usize;
-    let belongs = |byte: &&u8| {
-        match **byte {
+    let ends = |(index, byte): (usize, &u8)| {
+        match *byte {
             b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'.' | 0x80.. => {}
             b'[' | b'(' | b'{' => depth += 1,
-            b']' | b')' | b'}' if depth > 0 => depth -= 1,
-            b',' if depth > 0 => {}
-            b'!' | b'"' | b'#' | b'$' | b'%' | b'&' | b'?' | b'@' | b'\'' | b'`' | b'|' | b'~' => {}
-            _ => return false,
+            b']' if depth == 0 => return true,
+            b']' | b')' | b'}' => depth = depth.saturating_sub(1),
+            b'/' => return input.get(index + 1) == Some(&b'/'),
+            b'!'..=b'\'' | b',' | b';' | b'?' | b'@' | b'`' | b'|' | b'~' => {}
+            _ => return true,
         }
-        true
+        false
     };
-    match input.iter().take_while(belongs).count() {
+    match input.iter().enumerate().position(ends).unwrap_or(input.len()) {
         0 => Err(nom::Err::Error(())),
         length => Ok((&input[length..], &input[..length])),
     }
 }
 
+/// Whether `byte`, which a name may hold, could also be meant as punctuation.
+#[inline]
+pub(super) fn is_punctuation(byte: u8) -> bool {
+    matches!(byte, b'(' | b')' | b'{' | b'}' | b',' | b';' | b'/' | b'#')
+}
+
 #[inline]
 pub(super) fn name(input: &[u8]) -> Parsed<'_, &str> {
-    // Beyond ASCII only letters and digits, or `−x` and `≤` would pass for names.
-    let is_plain = |name: &&str| name.is_ascii() || name.chars().all(|c| c.is_ascii() || c.is_alphanumeric());
+    // Beyond ASCII only letters, digits and HiGHS's quotes, or `−x` and `≤` would pass for names.
+    let is_plain = |name: &&str| {
+        name.is_ascii() || name.chars().all(|c| c.is_ascii() || c.is_alphanumeric() || matches!(c, '‘' | '’'))
+    };
     let text = |bytes| str::from_utf8(bytes).ok().filter(is_plain);
-    match input {
-        [b'0'..=b'9' | b'.' | b'(' | b'[' | b'{' | b'#', ..] => Err(nom::Err::Error(())),
+    match *input {
+        // `,5` and `/3` are the rest of a number.
+        [b'0'..=b'9' | b'.' | b'[', ..] | [b',' | b'/', b'0'..=b'9', ..] => Err(nom::Err::Error(())),
+        [first, ..] if is_punctuation(first) => name_tail
+            .map_opt(|bytes| text(bytes).filter(|name| !name.bytes().all(is_punctuation)))
+            .parse_complete(input),
         _ => name_tail.map_opt(text).parse_complete(input),
     }
 }
@@ -128,6 +154,11 @@ pub(super) fn mantissa(input: &[u8]) -> Parsed<'_, &[u8]> {
 
 pub(super) fn exponent(input: &[u8]) -> Parsed<'_, &[u8]> {
     recognize((one_of("eE"), opt(one_of("+-")), digit1)).parse_complete(input)
+}
+
+#[inline]
+pub(super) fn number(input: &[u8]) -> Parsed<'_, &[u8]> {
+    recognize((mantissa, opt(exponent))).parse_complete(input)
 }
 
 pub(super) fn infinity(input: &[u8]) -> Parsed<'_, &[u8]> {
