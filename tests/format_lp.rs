@@ -111,6 +111,40 @@ fn printed_doubles_are_undone_everywhere_with_one_warning() {
 }
 
 #[test]
+fn written_numbers_read_back_as_themselves() {
+    let copy = |model: &Model, format| {
+        let mut text = Vec::new();
+        qipkit::write(model, format, &WriteOptions::default(), &mut text).unwrap();
+        self::model(&String::from_utf8(text).unwrap())
+    };
+    let exactly = |text: &str| read_with(text, |options| options.exact_numbers = true).model;
+    for number in [
+        "0.33333333333333331",
+        "0.6666666666666666",
+        "0.90000000000000002",
+        "1.4285714285714285e-05",
+        "9.9999999999999992e22",
+    ] {
+        let text = format!(
+            "max|{number} x - {number} y + {number}|st|x + y <= 1|bounds|-{number} <= x <= 1|0 <= y <= 1|end"
+        );
+        let in_a_row = format!("max|x|st|{number} x - y <= {number}|bounds|x <= 2|y <= 1|end");
+        for original in [model(&text), exactly(&text), model(&in_a_row), exactly(&in_a_row)] {
+            for format in [Format::Qlp, Format::Lp] {
+                assert_eq!(answer(&copy(&original, format)), answer(&original), "{number} in {format}");
+            }
+        }
+        if !number.ends_with("e22") {
+            for original in [model(&text), exactly(&text), exactly(&in_a_row)] {
+                assert_eq!(copy(&original, Format::Qlp), original, "{number}");
+            }
+        }
+    }
+    let wide = exactly("max|z|bounds|z <= 1e20|end");
+    assert_eq!(answer(&copy(&wide, Format::Qlp)), "100000000000000000000");
+}
+
+#[test]
 fn a_certificate_for_the_numbers_as_written_needs_the_flag_and_is_told_so() {
     let folder = tempfile::tempdir().unwrap();
     let proof = folder.path().join("proof");

@@ -38,6 +38,27 @@ fn meant_by_long(text: &str) -> Option<Number> {
     significant_digits(&print).eq(significant_digits(text)).then_some(meant)
 }
 
+/// The plain decimal that is read as `number`. There is none for a large fraction without an end.
+pub(super) fn spelling(number: &Number) -> Option<String> {
+    let magnitude = number.abs();
+    let padded = |text: String, digits: usize| {
+        let zeros = "0".repeat(digits - significant_digits(&text).count());
+        text + &zeros
+    };
+    let exact = magnitude.to_string();
+    let text = if exact.contains('/') {
+        let digits = *PRINTED_DIGITS.end();
+        let print: Number = format!("{:.*e}", digits - 1, magnitude.to_f64()).parse().ok()?;
+        let print = Some(print).filter(|print| !print.is_integer())?;
+        Some(padded(print.to_string(), digits)).filter(|text| meant_by(text) == Some(magnitude))?
+    } else if meant_by(&exact).is_some_and(|meant| meant != magnitude) {
+        padded(exact, PRINTED_DIGITS.end() + 1)
+    } else {
+        exact
+    };
+    Some(if number.is_negative() { format!("-{text}") } else { text })
+}
+
 fn significant_digits(text: &str) -> impl Iterator<Item = u8> {
     let mantissa = text.bytes().take_while(|byte| !matches!(byte, b'e' | b'E'));
     mantissa.filter(u8::is_ascii_digit).skip_while(|&digit| digit == b'0')

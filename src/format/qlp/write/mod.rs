@@ -8,6 +8,7 @@ use std::borrow::Cow;
 use std::io;
 
 use self::names::portable_names;
+use super::doubles::{spelling, stands_for_infinity};
 use crate::format::WriteError;
 use crate::format::printer::Printer;
 use crate::model::{Domain, Model, Number, Player, Program, Relation, Row, Sense, Var};
@@ -36,8 +37,11 @@ pub(in crate::format) fn write(
     let costs = program.objective.iter().flat_map(|objective| {
         objective.terms().iter().map(|(_, cost)| cost.clone()).chain([objective.constant.clone()])
     });
-    if let Some(number) = bounds.chain(costs).find(|number| !is_decimal(number)) {
-        return Err(WriteError::Inexpressible(format!("QLP has only decimals, and {number} is none")));
+    if let Some(number) = bounds.chain(costs).find(|number| !is_decimal(number) && spelling(number).is_none())
+    {
+        return Err(WriteError::Inexpressible(format!(
+            "QLP has only decimals, and {number} is none; --exact-numbers reads a file's decimals as written"
+        )));
     }
     Writer { model: &model, program, names, dialect, out }.model()?;
     Ok(note)
@@ -45,6 +49,10 @@ pub(in crate::format) fn write(
 
 fn is_decimal(number: &Number) -> bool {
     number.to_i64().is_some() || number.decimal_places().is_some()
+}
+
+fn spelt(number: &Number) -> String {
+    spelling(number).expect("rows are scaled, and the other numbers were checked")
 }
 
 struct Writer<'a, 'p> {
@@ -77,6 +85,7 @@ impl Writer<'_, '_> {
             .rows
             .iter()
             .chain(&self.idle_rows())
+            .chain(&self.huge_bound_rows())
             .try_for_each(|row| self.row(row, first_of(Player::Exists)))?;
         if !program.uncertainty.is_empty() {
             self.out.line("UNCERTAINTY SUBJECT TO")?;
@@ -87,8 +96,8 @@ impl Writer<'_, '_> {
             // Yasol knows an infinite bound only if it touches its `<=`.
             let gap = if self.dialect == Dialect::Qlp { "" } else { " " };
             let (lower, upper) = domain.bounds();
-            let lower = lower.map_or_else(|| format!("-inf{gap}"), |bound| format!("{bound} "));
-            let upper = upper.map_or_else(|| format!("{gap}+inf"), |bound| format!(" {bound}"));
+            let lower = lower.map_or_else(|| format!("-inf{gap}"), |bound| format!("{} ", spelt(&bound)));
+            let upper = upper.map_or_else(|| format!("{gap}+inf"), |bound| format!(" {}", spelt(&bound)));
             self.out.line(format_args!("{lower}<= {name} <={upper}"))?;
         }
         let is_binary = |var: Var| program.domains[var] == Domain::BINARY;
@@ -117,6 +126,19 @@ impl Writer<'_, '_> {
         (0..occurs.len()).filter(|&var| !occurs[var]).map(idle_row).collect()
     }
 
+    /// In BOUNDS these would be read as infinite.
+    fn huge_bound_rows(&self) -> Vec<Row> {
+        let mut rows = Vec::new();
+        for (var, domain) in self.program.domains.iter().enumerate() {
+            let (lower, upper) = domain.bounds();
+            for (relation, bound) in [(Relation::AtLeast, lower), (Relation::AtMost, upper)] {
+                let huge = bound.filter(stands_for_infinity);
+                rows.extend(huge.map(|bound| Row::new(vec![(var, Number::ONE)], relation, bound)));
+            }
+        }
+        rows
+    }
+
     fn row(&mut self, row: &Row, filler: Var) -> io::Result<()> {
         let numbers = || row.terms().iter().map(|(_, coefficient)| coefficient).chain([&row.rhs]);
         if !numbers().all(is_decimal) {
@@ -130,7 +152,10 @@ impl Writer<'_, '_> {
             Relation::AtLeast => " >= ",
             Relation::Equal => " = ",
         });
-        self.out.line(&row.rhs)
+        match row.rhs.to_i64() {
+            Some(integer) => self.out.line(integer),
+            None => self.out.line(spelt(&row.rhs)),
+        }
     }
 
     /// No terms at all are written as zero times `filler`.
@@ -158,7 +183,7 @@ impl Writer<'_, '_> {
         self.out.text(if number.is_negative() { "- " } else { "+ " });
         match number.to_i64().and_then(|small| u32::try_from(small.unsigned_abs()).ok()) {
             Some(small) => self.out.number(small),
-            None => self.out.show(number.abs()),
+            None => self.out.text(&spelt(&number.abs())),
         };
     }
 
