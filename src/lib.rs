@@ -43,6 +43,7 @@ mod model;
 mod oracle;
 mod simplify;
 mod solve;
+mod staged;
 mod translate;
 
 pub use certify::{Certificate, CertifyError, Claim, Flaw, Obligation, ParseCertificateError, certify};

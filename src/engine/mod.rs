@@ -2,14 +2,9 @@
 
 pub(crate) mod boolean;
 pub(crate) mod brute;
-#[cfg(test)]
-mod conformance;
-pub(crate) mod expansion;
-mod optimise;
+pub(crate) mod rows;
 mod scoreboard;
-pub(crate) mod search;
 
-pub(crate) use optimise::{Decider, Optimiser, Poll, Stepping, Verdict};
 pub(crate) use scoreboard::{LOST, OUTRIGHT, Score, Scoreboard};
 
 use crate::budget::{Budget, Stopped};

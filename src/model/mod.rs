@@ -12,6 +12,7 @@ mod linear;
 mod literal;
 mod names;
 mod number;
+mod partition;
 mod prefix;
 
 pub use builder::{ModelBuilder, Variable};
@@ -24,6 +25,7 @@ pub use linear::{Relation, Sense};
 pub(crate) use literal::Lit;
 pub(crate) use names::Names;
 pub use number::{Number, ParseNumberError};
+pub(crate) use partition::Partition;
 pub use prefix::Player;
 pub(crate) use prefix::{Block, Prefix};
 

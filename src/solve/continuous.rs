@@ -3,7 +3,7 @@
 use crate::budget::Budget;
 use crate::model::{Model, Number, Program, Row, Var};
 use crate::oracle::ExactLp;
-use crate::translate::staged::{MixedRow, Recourse};
+use crate::staged::{MixedRow, Recourse};
 
 /// The values that are `known`, and for the rest some value within their bounds.
 pub(super) fn fill(model: &Model, known: Vec<Option<Number>>) -> Vec<Number> {

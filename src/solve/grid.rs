@@ -11,7 +11,7 @@ use super::run::Run;
 use super::{Opening, Outcome, SolveError, Status, continuous};
 use crate::engine::{LOST, OUTRIGHT};
 use crate::model::{Model, Number, Objective, Player, Program, Row};
-use crate::translate::staged::{Goal, Staged};
+use crate::staged::{Goal, Staged};
 
 const STEPS: i64 = if cfg!(test) { 8 } else { 1 << 14 };
 

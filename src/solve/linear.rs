@@ -8,7 +8,7 @@ use crate::budget::Budget;
 use crate::engine::{LOST, OUTRIGHT, Score, Scoreboard};
 use crate::model::{Model, Number, Player, Program};
 use crate::simplify::linear::presolve;
-use crate::translate::staged::{Goal, Staged, StagingError};
+use crate::staged::{Goal, Staged, StagingError};
 
 /// What a race has proved about a staged game, in the model's variables.
 pub(super) struct Standing {

@@ -6,12 +6,14 @@ use std::sync::Arc;
 use super::boolean::{self, BooleanOptions, Method};
 use super::{EngineChoice, OracleChoice, SolveOptions};
 use crate::budget::{Budget, Stopped};
-use crate::engine::expansion::{self, Expansion};
-use crate::engine::search::{self, Search};
-use crate::engine::{Decider, LOST, Lane, Optimiser, Scoreboard, Stepping};
-use crate::model::{Model, Var};
+use crate::engine::rows::expansion::{self, Expansion};
+use crate::engine::rows::search::{self, Search};
+use crate::engine::rows::{Decider, Optimiser, Stepping};
+use crate::engine::{LOST, Lane, Scoreboard};
+use crate::model::{Matrix, Model, Var};
 use crate::oracle::{RowBackend, SatBackend, recover_xors};
-use crate::translate::staged::{Goal, Staged};
+use crate::staged::{Goal, Staged};
+use crate::translate::tseitin::{Definitions, tseitin};
 
 const DEFAULT_TABLE_BYTES: u64 = 256 << 20;
 /// Three tables, one of them with its half-sized predecessor while it grows, take under half.
@@ -46,7 +48,11 @@ pub(super) fn boolean_method(engine: EngineChoice) -> Option<Method> {
 pub(super) fn for_formula(formula: Arc<Model>, options: &SolveOptions) -> Vec<Lane> {
     let options = options.clone();
     let stage = |formula: &Model| {
-        Arc::new(Staged::integer_game(formula, &Goal::Win).expect("formulas have a staged game"))
+        let encoded = match formula.matrix() {
+            Matrix::Circuit(circuit) => &tseitin(formula, circuit, Definitions::Full),
+            _ => formula,
+        };
+        Arc::new(Staged::integer_game(encoded, &Goal::Win).expect("formulas have a staged game"))
     };
     vec![Lane::new("staging", 10, move |_, _| {
         let wants_highs = options.engine == EngineChoice::Auto && options.oracle == OracleChoice::Highs;

@@ -5,8 +5,8 @@
 use super::TranslateError;
 use super::encode::at_most_gate;
 use super::gate_builder::GateBuilder;
-use super::staged::Staged;
 use crate::model::{Inequality, Interval, Lit, Matrix, Model, Names, Player, Prefix};
+use crate::staged::Staged;
 
 /// The widest range of ∃ that is spelled in unary, where each bit says "at least so much".
 const MAX_UNARY_WIDTH: i64 = 4;

@@ -10,9 +10,9 @@ use thiserror::Error;
 use super::bits::staged_to_circuit;
 use super::clausal::{clauses_to_rows, rows_to_clauses};
 use super::gate_builder::and_of_ors;
-use super::staged::{Goal, Staged, StagingError};
 use super::tseitin::{Definitions, tseitin};
 use crate::model::{GateKind, Matrix, Model, Number, Program};
+use crate::staged::{Goal, Staged, StagingError};
 
 /// Why a model has no equivalent in the form that was asked for.
 #[derive(Clone, Debug, Error, PartialEq, Eq)]

@@ -4,14 +4,12 @@ mod bits;
 mod bound;
 pub(crate) mod clausal;
 pub(crate) mod encode;
-mod expansion;
 mod forms;
 pub(crate) mod gate_builder;
 pub(crate) mod gates;
 pub(crate) mod implied_bounds;
-pub(crate) mod partition;
 pub(crate) mod prenex;
-pub(crate) mod staged;
+mod scenario_tree;
 #[cfg(test)]
 mod tests;
 pub(crate) mod tseitin;

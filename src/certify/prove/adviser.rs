@@ -6,13 +6,14 @@
 use super::CertifyError;
 use crate::budget::{Budget, Stopped};
 use crate::certify::certificate::{Goal, Target};
-use crate::engine::expansion::{self, Expansion};
-use crate::engine::search::{self, Search};
-use crate::engine::{Decider, Score};
+use crate::engine::Score;
+use crate::engine::rows::Decider;
+use crate::engine::rows::expansion::{self, Expansion};
+use crate::engine::rows::search::{self, Search};
 use crate::model::{Interval, Matrix, Model, Names, Number, Objective, Player, Program, Sense, Var};
 use crate::oracle::{RowBackend, RowOracle, SatBackend};
 use crate::solve::separation;
-use crate::translate::staged::{self, Staged, StagingError};
+use crate::staged::{self, Staged, StagingError};
 use crate::translate::tseitin::{Definitions, tseitin};
 
 const FIRST_RATION: u64 = 4_000_000;

@@ -4,7 +4,7 @@ use crate::budget::{Budget, Stopped};
 use crate::certify::check::game::Game;
 use crate::model::{Number, Program, Row, Sense, Var};
 use crate::oracle::ExactLp;
-use crate::translate::staged::{MixedRow, Recourse};
+use crate::staged::{MixedRow, Recourse};
 
 /// Multipliers by number in [`Game::system`].
 pub(super) type Multipliers = Vec<(usize, Number)>;

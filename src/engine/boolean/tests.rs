@@ -80,8 +80,8 @@ fn assert_conforms(rounds: usize, solve: impl Fn(&Game, &Budget) -> Result<Outco
 #[test]
 fn expansion_conforms() {
     for (outer, batch, seed) in [(SatBackend::Native, 2, 1), (SatBackend::Varisat, 64, 0)] {
-        let settings = expansion::Settings { outer, inner: SatBackend::Native, batch, seed };
-        assert_conforms(1500, |game, budget| expansion::solve(game, settings, budget));
+        let settings = circuit_expansion::Settings { outer, inner: SatBackend::Native, batch, seed };
+        assert_conforms(1500, |game, budget| circuit_expansion::solve(game, settings, budget));
     }
 }
 
@@ -95,15 +95,20 @@ fn expansion_learns_to_copy_a_move() {
         (0..BITS).map(|bit| circuit.add_gate(GateKind::Xor, &[bit, BITS + bit].map(Lit::positive))).collect();
     let output = circuit.add_gate(GateKind::Or, &differences);
     circuit.set_output(output);
-    let settings =
-        expansion::Settings { outer: SatBackend::Native, inner: SatBackend::Native, batch: 64, seed: 0 };
-    let outcome = expansion::solve(&Game::from_circuit(&prefix, &circuit), settings, &Budget::unlimited());
+    let settings = circuit_expansion::Settings {
+        outer: SatBackend::Native,
+        inner: SatBackend::Native,
+        batch: 64,
+        seed: 0,
+    };
+    let outcome =
+        circuit_expansion::solve(&Game::from_circuit(&prefix, &circuit), settings, &Budget::unlimited());
     assert_eq!(outcome.unwrap().winner, Player::ForAll);
 }
 
 #[test]
 fn abstraction_conforms() {
-    assert_conforms(3000, |game, budget| abstraction::solve(game, SatBackend::Native, budget));
+    assert_conforms(3000, |game, budget| clausal_abstraction::solve(game, SatBackend::Native, budget));
 }
 
 #[test]

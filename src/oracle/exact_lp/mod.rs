@@ -9,7 +9,7 @@ pub(crate) use cut::Cut;
 
 use crate::budget::{Budget, Stopped};
 use crate::model::Number;
-use crate::translate::staged::Recourse;
+use crate::staged::Recourse;
 
 const WORK_PER_ENTRY: u64 = 100;
 

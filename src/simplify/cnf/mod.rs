@@ -6,12 +6,12 @@
 mod blocked;
 mod elimination;
 mod equivalence;
-mod expansion;
 mod formula;
 mod subsumption;
 #[cfg(test)]
 pub(crate) mod tests;
 mod trace;
+mod universal_expansion;
 
 use self::formula::Formula;
 use self::trace::Trace;

@@ -1,7 +1,7 @@
 //! Removes values that lose, and values that another one is as good as.
 
 use crate::model::{Interval, Player};
-use crate::translate::staged::Staged;
+use crate::staged::Staged;
 
 /// Removes the values with which a player is sure to fail one of its own rows.
 ///

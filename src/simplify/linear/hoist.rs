@@ -6,9 +6,9 @@
 //! Sound only if ∀ cannot be stranded: else ∃ would have to meet rows that it could have escaped by
 //! winning outright. No row of ∀ reads a variable of the final stage, so ∀'s options stay.
 
+use crate::model::Partition;
 use crate::model::Player;
-use crate::translate::partition::Partition;
-use crate::translate::staged::Staged;
+use crate::staged::Staged;
 
 pub(super) fn hoist(game: &mut Staged) {
     if game.can_strand {

@@ -12,7 +12,7 @@ mod to_model;
 pub(crate) use to_model::simplify_model;
 
 use crate::budget::{Budget, Stopped};
-use crate::translate::staged::Staged;
+use crate::staged::Staged;
 
 const MAX_ROUNDS: usize = 12;
 
@@ -34,7 +34,7 @@ pub(crate) fn presolve(game: &mut Staged, budget: &Budget) -> Result<(), Stopped
 mod tests {
     use super::*;
     use crate::model::Interval;
-    use crate::translate::staged::tests::{minimax, small_games};
+    use crate::staged::tests::{minimax, small_games};
 
     /// The value must stay, and each best first move must be one in the original.
     fn check(step: impl Fn(&mut Staged)) {

@@ -1,7 +1,7 @@
 //! Shortens rows, and drops those that others imply.
 
 use crate::model::{Inequality, Interval, Player};
-use crate::translate::staged::Staged;
+use crate::staged::Staged;
 
 /// How many terms the search for dominated rows may compare, for each term of the game.
 const COMPARISONS_PER_TERM: usize = 30;

@@ -5,7 +5,7 @@ use crate::budget::Budget;
 use crate::model::{
     Domain, Inequality, Matrix, Model, Names, Number, Objective, Player, Program, Relation, Row,
 };
-use crate::translate::staged::{Goal, Staged};
+use crate::staged::{Goal, Staged};
 
 /// A model with the same value, whose best first moves are the original's. It is the original
 /// where the staged game cannot be said in the original's variables.

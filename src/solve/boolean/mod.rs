@@ -13,7 +13,7 @@ use std::sync::Arc;
 use self::form::Form;
 use crate::budget::{Budget, Stopped};
 use crate::engine::Lane;
-use crate::engine::boolean::{abstraction, diagrams, expansion, qcdcl};
+use crate::engine::boolean::{circuit_expansion, clausal_abstraction, diagrams, qcdcl};
 use crate::model::{Matrix, Model};
 use crate::oracle::SatBackend::{self, Cadical, Native};
 use crate::simplify::cnf::Preprocessor;
@@ -176,11 +176,15 @@ impl Plan {
             let weight = if weight == 0 { 10 } else { weight };
             form.lane(name, weight, move |game, budget| match entrant {
                 Entrant::Expansion(outer, batch) => {
-                    let settings =
-                        expansion::Settings { outer: oracle(outer), inner: oracle(Native), batch, seed };
-                    expansion::solve(game, settings, budget)
+                    let settings = circuit_expansion::Settings {
+                        outer: oracle(outer),
+                        inner: oracle(Native),
+                        batch,
+                        seed,
+                    };
+                    circuit_expansion::solve(game, settings, budget)
                 }
-                Entrant::Abstraction => abstraction::solve(game, oracle(Native), budget),
+                Entrant::Abstraction => clausal_abstraction::solve(game, oracle(Native), budget),
                 Entrant::Qcdcl => qcdcl::solve(game, budget),
                 Entrant::Elimination => diagrams::eliminate(game, steps, oracle(Cadical), budget),
                 Entrant::Search => {

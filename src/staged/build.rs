@@ -5,10 +5,10 @@ use super::{Goal, Staged, StagingError, Units, integral, legality, witness};
 use crate::model::{
     Domain, MAX_MAGNITUDE, Matrix, Model, Number, Objective, Player, Prefix, Program, Row, Var,
 };
-use crate::translate::tseitin::{Definitions, tseitin};
 
 impl Staged {
-    /// The game over integers alone that ∃ wins exactly if it meets `goal` in `model`.
+    /// The game over integers alone that ∃ wins exactly if it meets `goal` in `model`, which has
+    /// clauses or rows.
     pub(crate) fn integer_game(model: &Model, goal: &Goal) -> Result<Self, StagingError> {
         if let Some(program) = model.program() {
             let (program, _) = integral::make_integer(program);
@@ -42,9 +42,7 @@ impl Staged {
         let prefix = model.prefix();
         let program = match model.matrix() {
             Matrix::Clauses(clauses) => return Ok(Self::from_clauses(prefix, clauses)),
-            Matrix::Circuit(circuit) => {
-                return Self::build(&tseitin(model, circuit, Definitions::Full), goal, inhabited);
-            }
+            Matrix::Circuit(_) => unreachable!("a circuit is encoded before it is staged"),
             Matrix::Linear(program) => program,
         };
         let (program, fractions) = integral::make_integer(program);

@@ -9,8 +9,8 @@ use std::borrow::Cow;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
+use crate::model::Partition;
 use crate::model::{Domain, Number, Objective, Program, Row, Var};
-use crate::translate::partition::Partition;
 
 /// A finer grid than this would serve the engines worse than the linear program does.
 const MAX_GRID_POINTS: i64 = 1 << 40;

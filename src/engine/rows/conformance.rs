@@ -3,10 +3,12 @@
 use super::expansion::{Expansion, Settings};
 use super::search::Search;
 use super::*;
+use crate::budget::Budget;
+use crate::engine::{LOST, OUTRIGHT, Scoreboard};
 use crate::model::{Clauses, Inequality, Lit, ModelBuilder, Player, Relation, Sense, Variable};
 use crate::oracle::{RowBackend, SatBackend};
-use crate::translate::staged::tests::{minimax, small_games};
-use crate::translate::staged::{Goal, Staged};
+use crate::staged::tests::{minimax, small_games};
+use crate::staged::{Goal, Staged};
 
 fn conforms(
     games: impl Iterator<Item = (u64, Staged)>,

@@ -4,7 +4,7 @@
 use crate::budget::{Budget, Stopped};
 use crate::model::{Inequality, Number};
 use crate::oracle::{Cut, ExactLp};
-use crate::translate::staged::Staged;
+use crate::staged::Staged;
 
 pub(super) struct RecourseCheck<'a> {
     game: &'a Staged,

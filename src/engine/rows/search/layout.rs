@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use crate::model::{Player, Var};
-use crate::translate::staged::Staged;
+use crate::staged::Staged;
 
 /// Marks an entry whose row is not enforced while its variable is chosen.
 pub(super) const UNENFORCED: u32 = u32::MAX;

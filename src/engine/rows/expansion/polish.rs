@@ -7,7 +7,7 @@
 
 use super::Context;
 use crate::model::{Player, Var};
-use crate::translate::staged::Staged;
+use crate::staged::Staged;
 
 const MAX_PASSES: usize = 4;
 

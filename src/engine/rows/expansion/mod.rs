@@ -9,7 +9,7 @@
 //! Invariant: a tree only ever restricts the opponent, so losing on it is losing the game. That
 //! holds for any earlier moves and any bound, which is why trees can outlive both.
 
-mod abstraction;
+mod countermove_tree;
 mod lifting;
 mod polish;
 mod recourse;
@@ -17,16 +17,17 @@ mod substitution;
 
 use std::ops::Range;
 
-use abstraction::Abstraction;
+use countermove_tree::CountermoveTree;
 use lifting::Lifting;
 use polish::Polisher;
 use recourse::RecourseCheck;
 
-use super::{Decider, Poll, Score, Verdict};
+use super::{Decider, Poll, Verdict};
 use crate::budget::{Budget, Stopped};
+use crate::engine::Score;
 use crate::model::{Inequality, Interval, Player, Var};
 use crate::oracle::{RowBackend, Xor, recover_xors};
-use crate::translate::staged::Staged;
+use crate::staged::Staged;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Settings {
@@ -72,7 +73,7 @@ impl Context<'_> {
 pub(crate) struct Expansion<'a> {
     context: Context<'a>,
     /// By stage; empty before its first use, and while in use.
-    abstractions: Vec<Option<Abstraction>>,
+    trees: Vec<Option<CountermoveTree>>,
     polisher: Polisher,
     recourse: RecourseCheck<'a>,
     is_opened: bool,
@@ -96,7 +97,7 @@ impl<'a> Expansion<'a> {
                 lifting: Lifting::new(game),
                 budget: budget.clone(),
             },
-            abstractions: game.stages.iter().map(|_| None).collect(),
+            trees: game.stages.iter().map(|_| None).collect(),
             polisher: Polisher::new(game),
             recourse: RecourseCheck::new(game),
             is_opened: false,
@@ -108,39 +109,38 @@ impl<'a> Expansion<'a> {
 
     /// Whether the owner of `stage` wins after `play`; if so, `play` gains the winning move.
     fn wins(&mut self, stage: usize, play: &mut Vec<i64>, poll: Poll) -> Result<bool, Stopped> {
-        let mut abstraction =
-            self.abstractions[stage].take().unwrap_or_else(|| Abstraction::new(&self.context, stage));
+        let mut tree = self.trees[stage].take().unwrap_or_else(|| CountermoveTree::new(&self.context, stage));
         if stage > 0 {
-            abstraction.forget_if_crowded(&self.context);
+            tree.forget_if_crowded(&self.context);
         }
-        abstraction.follow_bound(&self.context);
-        let result = self.refine_until_decided(&mut abstraction, stage, play, poll);
-        self.abstractions[stage] = Some(abstraction);
+        tree.follow_bound(&self.context);
+        let result = self.refine_until_decided(&mut tree, stage, play, poll);
+        self.trees[stage] = Some(tree);
         result
     }
 
     fn refine_until_decided(
         &mut self,
-        abstraction: &mut Abstraction,
+        tree: &mut CountermoveTree,
         stage: usize,
         play: &mut Vec<i64>,
         poll: Poll,
     ) -> Result<bool, Stopped> {
         let start = play.len();
-        abstraction.forget_checks();
+        tree.forget_checks();
         loop {
             poll()?;
             self.oracle_calls += 1;
             let work_before = self.context.budget.spent();
-            if !abstraction.propose(play)? {
+            if !tree.propose(play)? {
                 return Ok(false);
             }
             if stage == 0 {
                 self.proposal_work = self.context.budget.spent() - work_before;
             }
-            let survives = self.check(abstraction, Abstraction::ROOT, play, poll)?;
+            let survives = self.check(tree, CountermoveTree::ROOT, play, poll)?;
             if survives {
-                play.extend_from_slice(abstraction.proposal(Abstraction::ROOT));
+                play.extend_from_slice(tree.proposal(CountermoveTree::ROOT));
                 self.polisher.improve(&self.context, stage, play);
                 return Ok(true);
             }
@@ -151,22 +151,22 @@ impl<'a> Expansion<'a> {
     /// Whether the proposal at `node` wins the real game after `play`; if not, refines the tree.
     fn check(
         &mut self,
-        abstraction: &mut Abstraction,
+        tree: &mut CountermoveTree,
         node: usize,
         play: &mut Vec<i64>,
         poll: Poll,
     ) -> Result<bool, Stopped> {
-        let (stage, start) = (abstraction.stage(node), play.len());
-        play.extend_from_slice(abstraction.proposal(node));
+        let (stage, start) = (tree.stage(node), play.len());
+        play.extend_from_slice(tree.proposal(node));
         if let Some(cut) = self.recourse.cut(stage, play, &self.context.budget)? {
-            abstraction.require_any(&self.context, node, &cut);
+            tree.require_any(&self.context, node, &cut);
             return Ok(false);
         }
-        if stage + 1 < self.context.game.stages.len() && !abstraction.was_checked(node, play) {
+        if stage + 1 < self.context.game.stages.len() && !tree.was_checked(node, play) {
             let reply_start = play.len();
-            for child in abstraction.live_children(node) {
-                play.extend_from_slice(abstraction.reply(child));
-                if !self.check(abstraction, child, play, poll)? {
+            for child in tree.live_children(node) {
+                play.extend_from_slice(tree.reply(child));
+                if !self.check(tree, child, play, poll)? {
                     return Ok(false);
                 }
                 play.truncate(reply_start);
@@ -178,11 +178,11 @@ impl<'a> Expansion<'a> {
                     self.sharpen(stage + 1, play, poll)?;
                 }
                 let breaches = self.recourse.breaches(stage + 1, play, &self.context.budget)?;
-                abstraction.refine(&self.context, node, play.split_off(reply_start), breaches);
+                tree.refine(&self.context, node, play.split_off(reply_start), breaches);
                 self.refinements += 1;
                 return Ok(false);
             }
-            abstraction.mark_checked(node, play);
+            tree.mark_checked(node, play);
         }
         play.truncate(start);
         Ok(true)
@@ -210,7 +210,7 @@ impl<'a> Expansion<'a> {
     /// Tries the first move of a solution of all rows with the quantifiers ignored, so that the
     /// first countermove answers a sensible move. Returns it if it wins.
     fn open_with_relaxation(&mut self, poll: Poll) -> Result<Option<Vec<i64>>, Stopped> {
-        let Some(mut play) = abstraction::solve_relaxation(&self.context)? else {
+        let Some(mut play) = countermove_tree::solve_relaxation(&self.context)? else {
             return Ok(None);
         };
         let reply_start = self.context.game.stages[0].vars.end;
@@ -218,8 +218,8 @@ impl<'a> Expansion<'a> {
         if !self.wins(1, &mut play, poll)? {
             return Ok(Some(play));
         }
-        let first = self.abstractions[0].get_or_insert_with(|| Abstraction::new(&self.context, 0));
-        first.refine(&self.context, Abstraction::ROOT, play.split_off(reply_start), Vec::new());
+        let first = self.trees[0].get_or_insert_with(|| CountermoveTree::new(&self.context, 0));
+        first.refine(&self.context, CountermoveTree::ROOT, play.split_off(reply_start), Vec::new());
         Ok(None)
     }
 }

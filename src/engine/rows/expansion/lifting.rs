@@ -13,7 +13,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use crate::model::{Inequality, Interval, Lit, Player, Var};
-use crate::translate::staged::Staged;
+use crate::staged::Staged;
 
 /// A budget has more literals than this for each that it allows.
 const LITERALS_PER_UNIT: i64 = if cfg!(test) { 1 } else { 3 };

@@ -9,7 +9,7 @@ use crate::budget::Stopped;
 use crate::engine::LOST;
 use crate::model::{Interval, Player, Var};
 use crate::oracle::{Relaxation, Relaxed};
-use crate::translate::staged::Staged;
+use crate::staged::Staged;
 
 /// Beyond this a pivot costs more than the nodes that it might save.
 const MAX_TABLEAU: usize = 200_000;

@@ -14,11 +14,12 @@ use layout::Layout;
 use position::Position;
 use table::Table;
 
-use super::{Decider, LOST, OUTRIGHT, Poll, Score, Verdict};
+use super::{Decider, Poll, Verdict};
 use crate::budget::{Budget, Stopped};
+use crate::engine::{LOST, OUTRIGHT, Score};
 use crate::model::{Inequality, Interval, Player, Var};
 use crate::oracle::ExactLp;
-use crate::translate::staged::Staged;
+use crate::staged::Staged;
 
 const NODES_PER_POLL: u64 = 64;
 const WORK_PER_NODE: u64 = 30;

@@ -1,9 +1,9 @@
 //! From yes-or-no questions about a staged game to its value and its worst-case play.
 
-use super::{LOST, OUTRIGHT, Score, Scoreboard};
 use crate::budget::{Budget, Stopped};
+use crate::engine::{LOST, OUTRIGHT, Score, Scoreboard};
 use crate::model::{Interval, Player};
-use crate::translate::staged::Staged;
+use crate::staged::Staged;
 
 /// How many incumbents in a row are improved on by the least step.
 const PATIENCE: u32 = 8;

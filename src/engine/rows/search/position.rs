@@ -6,7 +6,7 @@
 use super::layout::{Layout, UNENFORCED};
 use crate::engine::Score;
 use crate::model::{Interval, Player, Var};
-use crate::translate::staged::Staged;
+use crate::staged::Staged;
 
 #[derive(Clone, Copy)]
 pub(super) struct Margin {

@@ -6,8 +6,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::draft::{Draft, ExactRow};
+use crate::model::Partition;
 use crate::model::{Number, Player, Var};
-use crate::translate::partition::Partition;
 
 /// Whether ∃ might leave ∀ without a legal move. It cannot if, in every row that it has a say in,
 /// ∀ moves after it and can always mend the row at no cost to its other rows.

@@ -39,7 +39,7 @@ struct Node {
     checked: Option<Vec<i64>>,
 }
 
-pub(super) struct Abstraction {
+pub(super) struct CountermoveTree {
     /// Parents come first.
     nodes: Vec<Node>,
     /// The nodes that have a stage.
@@ -72,7 +72,7 @@ impl Node {
     }
 }
 
-impl Abstraction {
+impl CountermoveTree {
     pub(super) const ROOT: usize = 0;
 
     pub(super) fn new(context: &Context, stage: usize) -> Self {
