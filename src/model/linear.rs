@@ -41,6 +41,15 @@ impl Domain {
     }
 }
 
+/// A bound that the file left infinite, and that reading has filled in.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FilledBound {
+    pub(crate) var: Var,
+    pub(crate) is_upper: bool,
+    /// Whether every move beyond it is illegal; if not, such moves are only never needed.
+    pub(crate) is_implied: bool,
+}
+
 /// How the left side of a row compares with its right side.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]

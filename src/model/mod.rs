@@ -14,13 +14,14 @@ mod names;
 mod number;
 mod partition;
 mod prefix;
+mod unimodular;
 
 pub use builder::{ModelBuilder, Variable};
 pub(crate) use circuit::{Circuit, GateKind};
 pub(crate) use clauses::Clauses;
 pub use error::ModelError;
 pub(crate) use inequality::{Inequality, Interval, MAX_MAGNITUDE};
-pub(crate) use linear::{Domain, MAX_INTEGER_BOUND, Objective, Program, Row};
+pub(crate) use linear::{Domain, FilledBound, MAX_INTEGER_BOUND, Objective, Program, Row};
 pub use linear::{Relation, Sense};
 pub(crate) use literal::Lit;
 pub(crate) use names::Names;
@@ -28,6 +29,7 @@ pub use number::{Number, ParseNumberError};
 pub(crate) use partition::Partition;
 pub use prefix::Player;
 pub(crate) use prefix::{Block, Prefix};
+pub(crate) use unimodular::{is_unimodular, orient};
 
 /// A variable's position in the order of play.
 pub(crate) type Var = usize;
@@ -41,7 +43,7 @@ pub(crate) enum Matrix {
 }
 
 /// A quantified Boolean formula or a quantified integer program, in prenex form.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Model {
     prefix: Prefix,
     names: Names,
@@ -49,6 +51,15 @@ pub struct Model {
     first_move_len: usize,
     /// One for each gate of a circuit that stands as it was read; else none.
     gate_names: Names,
+    filled_bounds: Vec<FilledBound>,
+}
+
+/// Where a bound came from makes no difference to the game.
+impl PartialEq for Model {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.prefix, &self.names, &self.matrix, self.first_move_len, &self.gate_names)
+            == (&other.prefix, &other.names, &other.matrix, other.first_move_len, &other.gate_names)
+    }
 }
 
 impl Model {
@@ -62,7 +73,14 @@ impl Model {
             Matrix::Linear(program) => program.validate(&prefix, &names)?,
         }
         let first_move_len = prefix.blocks().first().map_or(0, |block| block.vars.len());
-        Ok(Self { prefix, names, matrix, first_move_len, gate_names: Names::default() })
+        Ok(Self {
+            prefix,
+            names,
+            matrix,
+            first_move_len,
+            gate_names: Names::default(),
+            filled_bounds: Vec::new(),
+        })
     }
 
     /// Reports only the leading `len` variables as the first move: prenexing can add variables
@@ -74,6 +92,14 @@ impl Model {
 
     pub(crate) fn with_gate_names(self, gate_names: Names) -> Self {
         Self { gate_names, ..self }
+    }
+
+    pub(crate) fn with_filled_bounds(self, filled_bounds: Vec<FilledBound>) -> Self {
+        Self { filled_bounds, ..self }
+    }
+
+    pub(crate) fn filled_bounds(&self) -> &[FilledBound] {
+        &self.filled_bounds
     }
 
     /// The same variables under another matrix.

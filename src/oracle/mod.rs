@@ -4,6 +4,8 @@ mod bits;
 mod cadical;
 mod exact_lp;
 mod highs;
+mod lp;
+mod mip;
 mod native;
 mod parity;
 mod relaxation;
@@ -15,6 +17,8 @@ mod tests;
 mod varisat;
 
 pub(crate) use exact_lp::{Cut, ExactLp};
+pub(crate) use lp::{Arithmetic, Limits, Lp, Status, Variable, near};
+pub(crate) use mip::{Mip, Solution, Step, Structure, Target};
 pub(crate) use parity::{Xor, recover_xors};
 pub(crate) use relaxation::{Relaxation, Relaxed};
 pub(crate) use rows::{RowBackend, RowOracle};

@@ -10,7 +10,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use crate::model::Partition;
-use crate::model::{Domain, Number, Objective, Program, Row, Var};
+use crate::model::{Domain, Number, Objective, Program, Row, Var, orient};
 
 /// A finer grid than this would serve the engines worse than the linear program does.
 const MAX_GRID_POINTS: i64 = 1 << 40;
@@ -114,7 +114,7 @@ impl Group<'_> {
                 + row.rhs.abs())
                 / unit;
         }
-        if !is_network(&by_row, self.vars.len()) && !is_network(&by_column, self.rows.len()) {
+        if orient(&by_row, self.vars.len()).is_none() && orient(&by_column, self.rows.len()).is_none() {
             return None;
         }
         let domain = |&var: &Var| {
@@ -134,23 +134,4 @@ impl Group<'_> {
         let domains = self.vars.iter().map(domain).collect::<Option<_>>()?;
         Some((step, domains))
     }
-}
-
-/// Whether each line has at most two entries, and flipping the signs of some of the `nodes` makes
-/// every such pair opposite.
-fn is_network(lines: &[Vec<(usize, bool)>], nodes: usize) -> bool {
-    // Element `2n + s` stands for node `n` with sign `s`; a part must not hold both signs.
-    let mut parts = Partition::new(2 * nodes);
-    for line in lines {
-        match line[..] {
-            [] | [_] => {}
-            [(a, sign_a), (b, sign_b)] => {
-                let flip = usize::from(sign_a == sign_b);
-                parts.join(2 * a, 2 * b + flip);
-                parts.join(2 * a + 1, 2 * b + 1 - flip);
-            }
-            _ => return false,
-        }
-    }
-    (0..nodes).all(|node| parts.find(2 * node) != parts.find(2 * node + 1))
 }

@@ -11,10 +11,10 @@ use std::ffi::{c_char, c_int, c_void};
 use highs::{HighsModelStatus, RowProblem, Sense};
 use highs_sys::{HighsCallbackDataIn, HighsCallbackDataOut};
 
-use super::residual::RowStore;
-use super::{RowBackend, RowOracle, SatBackend};
 use crate::budget::{Budget, Stopped};
 use crate::model::{Inequality, Interval, Lit, Var};
+use crate::oracle::residual::RowStore;
+use crate::oracle::{RowBackend, RowOracle, SatBackend};
 
 /// With HiGHS's tolerances of 10^-6, a row of this size is off by a tenth at most.
 const MAX_ROW_SIZE: i64 = 100_000;
@@ -32,7 +32,7 @@ const MIP_INTERRUPT: c_int = 6;
 const WORK_PER_CALL: u64 = 1_000_000;
 const WORK_PER_POLL: u64 = 100_000;
 
-pub(super) struct Highs {
+pub(in crate::oracle) struct Highs {
     store: RowStore,
     solution: Vec<i64>,
     budget: Budget,
@@ -45,7 +45,7 @@ enum Answer {
 }
 
 impl Highs {
-    pub(super) fn new(budget: &Budget) -> Self {
+    pub(in crate::oracle) fn new(budget: &Budget) -> Self {
         Self { store: RowStore::default(), solution: Vec::new(), budget: budget.clone() }
     }
 }

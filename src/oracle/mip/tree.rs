@@ -1,0 +1,300 @@
+//! Branch and bound: best bound first, with a plunge after each choice.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+use super::branching::Branching;
+use super::{Mip, Step, Target};
+use crate::budget::Stopped;
+use crate::model::Interval;
+use crate::oracle::lp::{Arithmetic, Ending, Place, Status};
+
+/// A plunge goes on while it is within this share of the gap above the best open node.
+const PLUNGE_DEPTH: f64 = 0.5;
+/// Beyond this many bytes of open nodes the search is depth first.
+const MOST_OPEN_BYTES: usize = 200 << 20;
+const BYTES_PER_NODE: usize = 200;
+
+/// Narrowed integers, by index, on top of those of the ancestors.
+struct Restriction {
+    parent: Option<Rc<Restriction>>,
+    ranges: Vec<(usize, Interval)>,
+}
+
+#[derive(Clone)]
+struct Node {
+    restriction: Option<Rc<Restriction>>,
+    basis: Option<Rc<[Place]>>,
+    /// It holds as rigorously as the arithmetic demands; the `estimate` need not.
+    bound: f64,
+    estimate: f64,
+    /// Its share of the whole tree, with half to each child.
+    share: f64,
+    /// The integer that was branched on, and how far that moved it.
+    branched: Option<(usize, f64)>,
+}
+
+impl Ord for Node {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.estimate.total_cmp(&self.estimate).then(other.share.total_cmp(&self.share))
+    }
+}
+
+impl PartialOrd for Node {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Node {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Node {}
+
+pub(super) struct Tree {
+    /// The node whose ranges the linear program has.
+    current: Option<Node>,
+    plunge: Vec<Node>,
+    open: BinaryHeap<Node>,
+    /// The share of the tree that is done with.
+    pub(super) closed: f64,
+    /// How many variables the program had when the root was last shown as `Relaxed`.
+    shown: usize,
+}
+
+impl Default for Tree {
+    fn default() -> Self {
+        let unknown = f64::NEG_INFINITY;
+        let root = Node {
+            restriction: None,
+            basis: None,
+            bound: unknown,
+            estimate: unknown,
+            share: 1.0,
+            branched: None,
+        };
+        Self { current: Some(root), plunge: Vec::new(), open: BinaryHeap::new(), closed: 0.0, shown: 0 }
+    }
+}
+
+impl Tree {
+    pub(super) fn bound(&self) -> f64 {
+        self.current
+            .iter()
+            .chain(&self.plunge)
+            .chain(&self.open)
+            .map(|node| node.bound)
+            .fold(f64::INFINITY, f64::min)
+    }
+
+    pub(super) fn is_at_root(&self) -> bool {
+        self.current.as_ref().is_some_and(|node| node.restriction.is_none())
+    }
+
+    fn pop(&mut self, threshold: f64, bytes_per_node: usize) -> Option<Node> {
+        loop {
+            let best = self
+                .open
+                .iter()
+                .take(1)
+                .chain(self.plunge.first())
+                .map(|node| node.estimate)
+                .reduce(f64::min)?;
+            let is_crowded = self.open.len() * bytes_per_node > MOST_OPEN_BYTES;
+            let is_promising =
+                |node: &Node| is_crowded || node.estimate <= best + PLUNGE_DEPTH * (threshold - best);
+            if !self.plunge.last().is_some_and(is_promising) {
+                self.open.extend(self.plunge.drain(..));
+            }
+            let node = self.plunge.pop().or_else(|| self.open.pop())?;
+            if node.bound <= threshold {
+                return Some(node);
+            }
+            self.closed += node.share;
+        }
+    }
+}
+
+/// What the relaxation of a node says.
+enum Finding {
+    Hopeless,
+    Candidate,
+    Fractional,
+}
+
+impl Mip {
+    /// Does one node's work. `None` if the caller need not hear of it.
+    pub(super) fn visit_node(
+        &mut self,
+        target: &Target,
+        arithmetic: &Arithmetic,
+    ) -> Result<Option<Step>, Stopped> {
+        let threshold = target.thresholds(arithmetic).1;
+        let size = self.lp.problem.costs.len();
+        let mut node = match self.tree.current.take() {
+            Some(node) => node,
+            None => match self.tree.pop(threshold, BYTES_PER_NODE + size) {
+                Some(node) => self.enter(node),
+                None => return Ok(Some(Step::Exhausted)),
+            },
+        };
+        self.node_count += 1;
+        arithmetic.budget.spend(300 + 25 * self.integers.len() as u64)?;
+        let before = node.estimate;
+        let finding = self.relax(&mut node, target, arithmetic)?;
+        if let Some((index, distance)) = node.branched.take().filter(|_| node.estimate.is_finite()) {
+            self.integers[index].pseudocosts.record(distance, node.estimate - before);
+        }
+        let step = match finding {
+            Finding::Hopeless => {
+                self.tree.closed += node.share;
+                return Ok(None);
+            }
+            Finding::Candidate => Step::Candidate,
+            Finding::Fractional if node.restriction.is_none() && self.tree.shown < size => {
+                self.tree.shown = size;
+                Step::Relaxed
+            }
+            Finding::Fractional => {
+                self.branch(node, threshold, arithmetic)?;
+                return Ok(None);
+            }
+        };
+        self.tree.current = Some(node);
+        Ok(Some(step))
+    }
+
+    fn enter(&mut self, node: Node) -> Node {
+        let mut ranges: Vec<Interval> = self.integers.iter().map(|integer| integer.range).collect();
+        let chain =
+            std::iter::successors(node.restriction.as_deref(), |restriction| restriction.parent.as_deref());
+        for &(index, Interval { lower, upper }) in chain.flat_map(|restriction| &restriction.ranges) {
+            ranges[index] =
+                Interval { lower: lower.max(ranges[index].lower), upper: upper.min(ranges[index].upper) };
+        }
+        ranges.into_iter().enumerate().for_each(|(index, range)| self.narrow(index, range));
+        node.basis.iter().for_each(|basis| self.lp.simplex.set_basis(basis));
+        node
+    }
+
+    fn relax(
+        &mut self,
+        node: &mut Node,
+        target: &Target,
+        arithmetic: &Arithmetic,
+    ) -> Result<Finding, Stopped> {
+        let (surely_wanted, threshold) = target.thresholds(arithmetic);
+        let (budget, is_exact) = (&arithmetic.budget, !arithmetic.may_round());
+        let mut ending = self.lp.solve_roughly(threshold, budget)?;
+        if ending == Ending::Cutoff && is_exact && self.lp.simplex.bound(true) <= threshold {
+            ending = self.lp.solve_roughly(f64::INFINITY, budget)?;
+        }
+        match ending {
+            Ending::Infeasible if !is_exact || self.lp.simplex.bound(true) > 0.0 => {
+                node.estimate = f64::INFINITY;
+                return Ok(Finding::Hopeless);
+            }
+            Ending::Cutoff => {
+                node.estimate = self.lp.simplex.objective();
+                return Ok(Finding::Hopeless);
+            }
+            Ending::Optimal => {
+                node.estimate = self.lp.simplex.objective();
+                node.bound =
+                    node.bound.max(if is_exact { self.lp.simplex.bound(true) } else { node.estimate });
+                if node.bound > threshold {
+                    return Ok(Finding::Hopeless);
+                }
+                let is_fractional = self.fractional().next().is_some();
+                if !is_exact || (is_fractional && node.estimate <= surely_wanted && node.bound.is_finite()) {
+                    return Ok(if is_fractional { Finding::Fractional } else { Finding::Candidate });
+                }
+            }
+            _ => {}
+        }
+        let status = self.lp.confirm(budget)?;
+        assert!(status != Status::Unbounded, "the relaxation has a lower bound");
+        let objective = self.lp.objective();
+        if status == Status::Infeasible || !target.admits(&objective, arithmetic) {
+            return Ok(Finding::Hopeless);
+        }
+        node.estimate = objective.to_f64();
+        node.bound = node
+            .bound
+            .max(node.estimate.min(f64::MAX) * (1.0 - 8.0 * f64::EPSILON * node.estimate.signum()) - 1e-300);
+        Ok(if self.fractional().next().is_some() { Finding::Fractional } else { Finding::Candidate })
+    }
+
+    fn branch(&mut self, node: Node, threshold: f64, arithmetic: &Arithmetic) -> Result<(), Stopped> {
+        let mut restriction = node.restriction.clone();
+        let ranges = self.ranges_by_reduced_cost(threshold, arithmetic);
+        let Branching { index, children } =
+            self.choose_branching(threshold - node.estimate, &arithmetic.budget)?;
+        if !ranges.is_empty() {
+            restriction = Some(Rc::new(Restriction { parent: restriction, ranges }));
+        }
+        let basis: Rc<[Place]> = self.lp.simplex.basis().into();
+        for (range, distance) in children.into_iter().rev() {
+            let own = Restriction { parent: restriction.clone(), ranges: vec![(index, range)] };
+            self.tree.plunge.push(Node {
+                restriction: Some(Rc::new(own)),
+                basis: Some(basis.clone()),
+                share: node.share / 2.0,
+                branched: Some((index, distance)),
+                ..node
+            });
+        }
+        Ok(())
+    }
+
+    /// An integer cannot leave its bound by more than the gap pays for.
+    fn ranges_by_reduced_cost(&mut self, threshold: f64, arithmetic: &Arithmetic) -> Vec<(usize, Interval)> {
+        if self.lp.is_exact() || !threshold.is_finite() {
+            return Vec::new();
+        }
+        let room = (threshold - self.lp.simplex.bound(arithmetic.is_exact())).max(0.0) * (1.0 + 1e-9);
+        let open = self.integers.iter().enumerate().filter(|entry| entry.1.narrowed.width() > 0);
+        open.filter_map(|(index, integer)| {
+            let slope = self.lp.simplex.safe_slope(integer.column);
+            (slope.abs() * integer.narrowed.width() as f64 > room).then(|| {
+                (index, integer.narrowed.near_cheapest(slope.signum() as i64, (room / slope.abs()) as i64))
+            })
+        })
+        .collect()
+    }
+
+    /// Drops the candidate, and every solution with the same binaries of rank 0.
+    pub(crate) fn exclude(&mut self) {
+        let Some(mut node) = self.tree.current.take() else { return self.handover.give_up() };
+        (node.basis, node.branched) = (Some(self.lp.simplex.basis().into()), None);
+        let open = self
+            .integers
+            .iter()
+            .enumerate()
+            .filter(|(_, integer)| integer.rank == 0 && integer.narrowed.width() > 0);
+        for (index, integer) in open {
+            let taken = self.lp.rough_value(integer.column).round() as i64;
+            let fixed = |value: i64| {
+                let ranges = vec![(index, Interval::point(value))];
+                Some(Rc::new(Restriction { parent: node.restriction.clone(), ranges }))
+            };
+            node.share /= 2.0;
+            self.tree.open.push(Node {
+                restriction: fixed(integer.narrowed.lower + integer.narrowed.upper - taken),
+                ..node.clone()
+            });
+            node.restriction = fixed(taken);
+        }
+        self.tree.closed += node.share;
+    }
+
+    /// Leaves the tree as it is, with no node in hand and the root's ranges.
+    pub(super) fn step_back(&mut self) {
+        self.tree.plunge.extend(self.tree.current.take());
+        (0..self.integers.len()).for_each(|index| self.narrow(index, self.integers[index].range));
+    }
+}
