@@ -231,3 +231,45 @@ fn a_cycle_of_rows_over_wide_integers_does_not_exhaust_memory() {
     let model = "MINIMIZE\nSUBJECT TO\nx - y <= -1\ny - z <= -1\nz - x <= -1\nBOUNDS\nx <= 1e8\ny <= 1e8\nz <= 1e8\nGENERALS\nx y z\nEND\n";
     assert_eq!(answer(&["--threads", "1", "--memory-limit", "500"], model)["status"], "false");
 }
+
+#[test]
+fn printed_plays_are_best_and_legal() {
+    let best = answer(&["fixtures/qlp/wide-continuous-best-play.qlp", "--all-moves", "9"], "");
+    assert_eq!(best["principal_variation"][0]["move"], json!({"x": 1}));
+    assert_eq!(best["moves"], json!([{"x": 1}]));
+    let worst = answer(&["fixtures/qlp/wide-continuous-forall-first.qlp", "--all-moves", "9"], "");
+    assert_eq!(worst["principal_variation"][0]["move"], json!({"y": 0}));
+    assert_eq!(worst["moves"], json!([{"y": 0}]));
+
+    let first = &answer(&["fixtures/qlp/outright-win-legal-move.qlp"], "")["first_move"];
+    let value = |name: &str| first[name].to_string().trim_matches('"').parse::<qipkit::Number>().unwrap();
+    assert!(
+        value("x") == 1.into() && value("u") + value("v") * qipkit::Number::from(3) >= 1.into(),
+        "{first}"
+    );
+}
+
+#[test]
+fn only_the_bounds_in_the_file_limit_an_assumption() {
+    let beyond = answer(&["fixtures/qlp/assume-beyond-implied-bound.qlp", "--assume", "x=4"], "");
+    assert_eq!(beyond["status"], "infeasible");
+    let below = run(&["fixtures/qlp/assume-beyond-implied-bound.qlp", "--assume", "x=-1"], "");
+    assert!(text(&below.stderr).contains("outside the variable's bounds"));
+
+    // At the optimum neither is above 3.
+    let chain = "MINIMIZE\nx + y\nSUBJECT TO\nx >= 3\ny - x >= 0\nGENERALS\nx y\nEND\n";
+    assert_eq!(answer(&[], chain)["objective"], "6");
+    assert_eq!(answer(&["--assume", "x=10"], chain)["objective"], "20");
+}
+
+#[test]
+fn the_objective_bounds_integers_that_the_rows_do_not() {
+    let balance = "MINIMIZE\n3 make + 2 buy + stock\nSUBJECT TO\n5 make + 3 buy - stock = 7\n\
+                   make - buy >= 0\nGENERALS\nmake buy stock\nEND\n";
+    let best = answer(&["--all-moves", "9"], balance);
+    assert_eq!((&best["objective"], &best["moves_complete"]), (&json!("6"), &json!(true)));
+    assert_eq!(answer(&["--assume", "buy=20"], balance)["objective"], "253");
+
+    let free = "MINIMIZE\nx\nSUBJECT TO\nx + y >= 2\nGENERALS\nx y\nEND\n";
+    assert_eq!(answer(&["--all-moves", "9"], free)["moves_complete"], false);
+}

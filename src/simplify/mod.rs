@@ -2,3 +2,4 @@
 
 pub(crate) mod cnf;
 pub(crate) mod linear;
+pub(crate) mod open_bounds;

@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 pub(crate) use grid::separation;
 pub(crate) use moves::all_moves;
-pub(crate) use opening::{Opening, remaining, solve_after};
+pub(crate) use opening::{Opening, remaining, solve_after, widened_for};
 pub use options::{EngineChoice, OracleChoice, SolveOptions};
 pub use outcome::{Outcome, Status, Turn};
 use run::Run;

@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use super::opening::{Opening, remaining, solve_after};
 use super::{Outcome, SolveError, SolveOptions, Status};
-use crate::model::{Domain, Interval, Model, Number, Var};
+use crate::model::{Domain, Interval, Model, Number, Objective, Var};
 
 /// Tells `found` of up to `most` moves that do as well as `best`, which is the outcome after
 /// `opening`. Returns whether there are known to be no others.
@@ -31,14 +31,22 @@ pub(crate) fn all_moves(
     if best.status != Status::Optimal && best.status.winner() != Some(block.player) {
         return Ok(best.status != Status::Unknown);
     }
+    // Beyond a bound that only the objective gives there are more such moves, unless they cost more.
+    let costs =
+        model.program().and_then(|program| program.objective.as_ref()).map_or(&[][..], Objective::terms);
+    let is_priced = |var: Var| best.status == Status::Optimal && costs.iter().any(|term| term.0 == var);
+    let mut needless =
+        model.filled_bounds().iter().filter(|filled| !filled.is_implied).map(|filled| filled.var);
+    let is_finite =
+        !needless.any(|var| vars.contains(&var) && opening.value(var).is_none() && !is_priced(var));
     let (mut parts, mut known, mut count) = (Vec::new(), Some((opening.clone(), best.clone())), 0);
     loop {
         if count == most {
-            return Ok(known.is_none() && parts.is_empty());
+            return Ok(is_finite && known.is_none() && parts.is_empty());
         }
         let (part, outcome) = match (known.take(), parts.pop()) {
             (Some(known), _) => known,
-            (None, None) => return Ok(true),
+            (None, None) => return Ok(is_finite),
             (None, Some(part)) => {
                 let outcome = solve_after(model, &part, &remaining(options, started), &mut |_| {})?;
                 (part, outcome)

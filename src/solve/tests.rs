@@ -61,7 +61,7 @@ fn check(model: &Model, seed: u64) {
             if objective.is_some() { after == expected } else { after.winner() == expected.winner() },
             "{context}"
         );
-        let is_whole_play = first_move.len() == model.variable_count() && outcome.warnings.is_empty();
+        let is_whole_play = first_move.len() == model.variable_count() && !outcome.is_forfeit;
         if let Some(program) =
             model.program().filter(|_| is_whole_play && status.winner() == Some(Player::Exists))
         {

@@ -39,9 +39,14 @@ pub(in crate::certify) fn digest(model: &Model) -> String {
             text.literals("output", circuit.output().as_slice());
         }
         Matrix::Linear(program) => {
-            for domain in &program.domains {
+            // Bounds that only the objective gives rest on a search, which a later release may do better.
+            let mut bounds: Vec<[Option<Number>; 2]> =
+                program.domains.iter().map(|domain| domain.bounds().into()).collect();
+            let needless = model.filled_bounds().iter().filter(|filled| !filled.is_implied);
+            needless.for_each(|filled| bounds[filled.var][usize::from(filled.is_upper)] = None);
+            for (domain, bounds) in program.domains.iter().zip(bounds) {
                 text.word(if domain.is_continuous() { "continuous" } else { "integer" });
-                for bound in <[_; 2]>::from(domain.bounds()) {
+                for bound in bounds {
                     text.word(bound.map_or("infinite".to_owned(), |bound| bound.to_string()));
                 }
             }

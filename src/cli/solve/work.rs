@@ -1,10 +1,11 @@
 //! What the second thread does: reading, solving, listing moves and certifying.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::mpsc::Sender;
 use std::time::Instant;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, bail};
 
 use super::args::Args;
 use super::preview::Preview;
@@ -12,7 +13,7 @@ use super::supervise::{Header, Message};
 use crate::certify::{CertifyError, certify};
 use crate::cli::evidence::Prepared;
 use crate::solve::{
-    Opening, Outcome, SolveOptions, Status, all_moves, remaining, solve_after, solve_watched,
+    Opening, Outcome, SolveOptions, Status, all_moves, remaining, solve_after, solve_watched, widened_for,
 };
 
 pub(super) fn work(
@@ -25,7 +26,11 @@ pub(super) fn work(
     let send = |message| _ = sender.send(message);
     let options = || remaining(options, started);
     let reading = preview.load(&args.input)?;
-    let model = Arc::new(reading.model);
+    let model = Arc::new(match widened_for(&reading.model, &args.assume) {
+        Ok(Cow::Owned(wider)) => wider,
+        Ok(Cow::Borrowed(_)) => reading.model,
+        Err(cause) => bail!("--assume: {cause}"),
+    });
     args.exports.admit(&model)?;
     let opening = || Opening::new(&model, &args.assume).map_err(|cause| anyhow!("--assume: {cause}"));
     let assumed = (!args.assume.is_empty()).then(opening).transpose()?;

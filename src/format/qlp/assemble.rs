@@ -7,7 +7,8 @@ use crate::format::cursor::Cursor;
 use crate::format::diagnostic::{Fault, Warnings};
 use crate::format::read::Content;
 use crate::model::{Matrix, Model, ModelError, Objective, Player, Prefix, Program, Row};
-use crate::translate::implied_bounds::{Bounds, fill_infinite_bounds};
+use crate::simplify::open_bounds;
+use crate::translate::implied_bounds::Bounds;
 
 pub(super) fn assemble(
     mut draft: Draft,
@@ -50,7 +51,8 @@ pub(super) fn assemble(
     if has_order {
         remark_on_default_lower_bounds(&declared, &bounds, &program, warnings);
     }
-    fill_infinite_bounds(&mut bounds, &program, &prefix);
+    let is_integer: Vec<bool> = declared.iter().map(|declared| declared.variable.is_integer()).collect();
+    let filled = open_bounds::fill(&mut bounds, &is_integer, &program, &prefix);
     program.domains = declared
         .iter()
         .zip(bounds)
@@ -68,7 +70,7 @@ pub(super) fn assemble(
             _ => "list it in GENERALS or BINARIES if it is an integer",
         })
     })?;
-    Ok(Content { model, variables: order.len(), constraints })
+    Ok(Content { model: model.with_filled_bounds(filled), variables: order.len(), constraints })
 }
 
 fn order_of_play(draft: &mut Draft, cursor: Cursor, warnings: &mut Warnings) -> Result<Vec<usize>, Fault> {

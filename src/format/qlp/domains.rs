@@ -149,7 +149,9 @@ pub(super) fn domain(
         bound.map(|bound| bound.to_i64().unwrap_or(beyond)).ok_or_else(|| {
             Fault::new(
                 offset,
-                format_args!("the integer {name} is unbounded {side}, and the rows imply no bound"),
+                format_args!(
+                    "the integer {name} is unbounded {side}, and neither the rows nor the objective bound it"
+                ),
             )
             .hint("give it finite bounds in BOUNDS")
         })

@@ -5,12 +5,14 @@
 
 #[cfg(test)]
 mod tests;
+mod widen;
 
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::Instant;
 
 use rustc_hash::FxHashMap;
+pub(crate) use widen::widened_for;
 
 use super::audit::audit;
 use super::{Outcome, SolveError, SolveOptions, Status, continuous, solve_watched};
@@ -28,24 +30,33 @@ pub(crate) struct Opening {
     pub(super) narrowed: Option<(Var, Interval)>,
 }
 
+fn values_by_variable(model: &Model, named: &[(String, Number)]) -> Result<Vec<Option<Number>>, String> {
+    // Where prenexing has left a name twice, it means the outer variable.
+    let mut variables = FxHashMap::default();
+    model.names().iter().enumerate().for_each(|(var, name)| _ = variables.entry(name).or_insert(var));
+    let mut values = vec![None; model.variable_count()];
+    for (name, value) in named {
+        let var = *variables.get(name.as_str()).ok_or_else(|| format!("the model has no variable {name}"))?;
+        if values[var].replace(value.clone()).is_some_and(|earlier| earlier != *value) {
+            return Err(format!("{name} is given two values"));
+        }
+    }
+    Ok(values)
+}
+
 impl Opening {
     /// The error says why the values are no opening.
     pub(crate) fn new(model: &Model, named: &[(String, Number)]) -> Result<Self, String> {
-        // Where prenexing has left a name twice, it means the outer variable.
-        let mut variables = FxHashMap::default();
-        model.names().iter().enumerate().for_each(|(var, name)| _ = variables.entry(name).or_insert(var));
-        let mut values = vec![None; model.variable_count()];
-        for (name, value) in named {
-            let var =
-                *variables.get(name.as_str()).ok_or_else(|| format!("the model has no variable {name}"))?;
-            let (lower, upper) = model.domain(var).bounds();
-            if lower.is_some_and(|lower| *value < lower) || upper.is_some_and(|upper| *value > upper) {
-                return Err(format!("{name}={value} lies outside the variable's bounds"));
-            } else if !value.is_integer() && !model.domain(var).is_continuous() {
-                return Err(format!("{name} is an integer, so it cannot be {value}"));
-            } else if values[var].replace(value.clone()).is_some_and(|earlier| earlier != *value) {
-                return Err(format!("{name} is given two values"));
-            }
+        let values = values_by_variable(model, named)?;
+        for (var, value) in values.iter().enumerate() {
+            let Some(value) = value.as_ref().filter(|value| !model.domain(var).admits(value)) else {
+                continue;
+            };
+            let name = model.names().get(var);
+            return Err(match value.is_integer() || model.domain(var).is_continuous() {
+                true => format!("{name}={value} lies outside the variable's bounds"),
+                false => format!("{name} is an integer, so it cannot be {value}"),
+            });
         }
         let (open, last) =
             (values.iter().position(Option::is_none), values.iter().rposition(Option::is_some));
