@@ -5,7 +5,7 @@
 //! work and never on the clock, so with one seat a run repeats exactly.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
 /// The work after which a solver offers its seat: about 5 ms.
 const TURN: u64 = 5_000_000;
@@ -61,6 +61,8 @@ impl Scheduler {
             spent: 0.into(),
             turn_start: 0.into(),
             head_start: 0.into(),
+            ration_end: u64::MAX.into(),
+            dismissal: OnceLock::new(),
         }))
     }
 
@@ -96,6 +98,9 @@ struct Account {
     spent: AtomicU64,
     turn_start: AtomicU64,
     head_start: AtomicU64,
+    /// Work beyond this is refused.
+    ration_end: AtomicU64,
+    dismissal: OnceLock<Arc<AtomicBool>>,
 }
 
 impl Budget {
@@ -113,7 +118,26 @@ impl Budget {
         if spent - self.0.turn_start.load(Relaxed) >= TURN + self.0.head_start.load(Relaxed) {
             self.end_turn();
         }
-        if self.0.scheduler.stopped.load(Relaxed) { Err(Stopped) } else { Ok(()) }
+        let is_over = self.0.scheduler.stopped.load(Relaxed) || spent >= self.0.ration_end.load(Relaxed);
+        if is_over { Err(Stopped) } else { Ok(()) }
+    }
+
+    /// Stops this solver, at the end of a turn, once `flag` is set.
+    pub(crate) fn stop_on(&self, flag: Arc<AtomicBool>) -> Result<(), Stopped> {
+        if self.0.dismissal.get_or_init(|| flag).load(Relaxed) { Err(Stopped) } else { Ok(()) }
+    }
+
+    /// What `task` returns, or `None` if it takes more than `work`.
+    pub(crate) fn within<T>(
+        &self,
+        work: u64,
+        task: impl FnOnce() -> Result<T, Stopped>,
+    ) -> Result<Option<T>, Stopped> {
+        let end = self.0.ration_end.load(Relaxed);
+        self.0.ration_end.store(end.min(self.spent().saturating_add(work)), Relaxed);
+        let result = task();
+        self.0.ration_end.store(end, Relaxed);
+        self.spend(0).map(|()| result.ok())
     }
 
     /// All work recorded so far, for solvers that ration their own phases.
@@ -148,6 +172,9 @@ impl Budget {
     fn end_turn(&self) {
         self.vacate(State::Waiting);
         self.take_seat();
+        if self.0.dismissal.get().is_some_and(|flag| flag.load(Relaxed)) {
+            self.0.ration_end.store(0, Relaxed);
+        }
     }
 
     fn vacate(&self, state: State) {

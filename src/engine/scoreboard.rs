@@ -1,10 +1,9 @@
-//! What the engines of one run have proved so far.
+//! What the engines that play one staged game or formula have proved so far.
 
 use std::sync::atomic::{AtomicI64, Ordering::SeqCst};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
-use indexmap::IndexMap;
-
+use super::ledger::{Counters, Ledger, lock};
 use crate::model::Player;
 
 /// The value of a game in whole steps, smaller being better for ∃. A won decision game scores 0.
@@ -14,6 +13,9 @@ pub(crate) const LOST: Score = 1 << 61;
 /// ∃ wins whatever the objective is.
 pub(crate) const OUTRIGHT: Score = -LOST;
 
+/// Hears of the player that has secured a better score, and of its move if it moves first.
+type Listener = Box<dyn Fn(Player, Score, &[i64]) + Send + Sync>;
+
 /// Invariant: the game's score lies in `lower()..=upper()`.
 pub(crate) struct Scoreboard {
     least: Score,
@@ -22,7 +24,8 @@ pub(crate) struct Scoreboard {
     first_player: Player,
     first_move: Mutex<Option<Vec<i64>>>,
     play: OnceLock<Vec<i64>>,
-    counters: Mutex<IndexMap<&'static str, u64>>,
+    counters: Arc<Counters>,
+    listener: Option<Listener>,
 }
 
 impl Scoreboard {
@@ -35,8 +38,20 @@ impl Scoreboard {
             first_player,
             first_move: Mutex::default(),
             play: OnceLock::new(),
-            counters: Mutex::default(),
+            counters: Arc::default(),
+            listener: None,
         }
+    }
+
+    pub(crate) fn counting_for(self, ledger: &Ledger) -> Self {
+        Self { counters: ledger.counters.clone(), ..self }
+    }
+
+    pub(crate) fn reporting_to(
+        self,
+        listener: impl Fn(Player, Score, &[i64]) + Send + Sync + 'static,
+    ) -> Self {
+        Self { listener: Some(Box::new(listener)), ..self }
     }
 
     pub(crate) fn first_player(&self) -> Player {
@@ -58,17 +73,36 @@ impl Scoreboard {
     /// ∃ can reach `score` or better, by `first_move` if it moves first.
     pub(crate) fn reach(&self, score: Score, first_move: &[i64]) {
         let score = score.max(self.least);
+        // The listener comes first, so that it knows of whatever has settled the board.
+        self.listener
+            .iter()
+            .filter(|_| score <= self.upper())
+            .for_each(|listener| listener(Player::Exists, score, first_move));
         let mut stored = lock(&self.first_move);
-        if self.upper.fetch_min(score, SeqCst) > score && self.first_player == Player::Exists {
+        if self.upper.fetch_min(score, SeqCst) >= score && self.first_player == Player::Exists {
             *stored = Some(first_move.to_vec());
         }
     }
 
     /// ∀ can force `score` or worse, by `first_move` if it moves first.
     pub(crate) fn force(&self, score: Score, first_move: &[i64]) {
+        self.listener
+            .iter()
+            .filter(|_| score >= self.lower())
+            .for_each(|listener| listener(Player::ForAll, score, first_move));
         let mut stored = lock(&self.first_move);
-        if self.lower.fetch_max(score, SeqCst) < score && self.first_player == Player::ForAll {
+        if self.lower.fetch_max(score, SeqCst) <= score && self.first_player == Player::ForAll {
             *stored = Some(first_move.to_vec());
+        }
+    }
+
+    /// Takes over bounds that were proved elsewhere, and so come without a move of this game.
+    pub(crate) fn narrow(&self, lower: Score, upper: Score) {
+        let mut stored = lock(&self.first_move);
+        let has_risen = self.lower.fetch_max(lower, SeqCst) < lower;
+        let has_fallen = self.upper.fetch_min(upper, SeqCst) > upper;
+        if if self.first_player == Player::Exists { has_fallen } else { has_risen } {
+            *stored = None;
         }
     }
 
@@ -98,14 +132,6 @@ impl Scoreboard {
 
     /// Adds to a figure of the statistics.
     pub(crate) fn count(&self, what: &'static str, amount: u64) {
-        *lock(&self.counters).entry(what).or_default() += amount;
+        self.counters.add(what, amount);
     }
-
-    pub(crate) fn counters(&self) -> IndexMap<&'static str, u64> {
-        lock(&self.counters).clone()
-    }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

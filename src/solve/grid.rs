@@ -1,164 +1,176 @@
-//! Exact optimisation where the objective has no machine-sized steps: with truly continuous
-//! variables, or with very long coefficients.
+//! Exact optimisation by staged games where the objective has no machine-sized steps: with truly
+//! continuous variables, or with very long coefficients.
 //!
 //! Rounding every play's value up to a grid rounds the game's value up too, so one integer game
 //! finds the cell that holds it. The value of that game's best play is then a candidate. It is the
 //! optimum if ∃ reaches it and cannot reach anything better, and two different values of plays lie
 //! a known distance apart. Otherwise the cell gets a grid of its own.
 
-use super::linear::{Standing, play_out};
-use super::run::Run;
-use super::{Opening, Outcome, SolveError, Status, continuous};
-use crate::engine::{LOST, OUTRIGHT};
+use std::sync::Arc;
+
+use super::plan::Task;
+use super::staging::{Field, refuse};
+use super::{Opening, continuous};
+use crate::engine::{Bound, Entry, LOST, Ledger, OUTRIGHT, Scoreboard, Value};
 use crate::model::{Model, Number, Objective, Player, Program, Row};
 use crate::staged::{Goal, Staged};
 
 const STEPS: i64 = if cfg!(test) { 8 } else { 1 << 14 };
 
-/// Works in costs: the objective, negated if it is maximised.
-struct Zoom<'a> {
-    model: &'a Model,
-    sign: Number,
-    /// What is known so far, for when a limit comes.
-    known: Outcome,
+/// Each step is a contest, and names the step that follows it. All work in costs.
+#[derive(Clone)]
+struct Zoom {
+    task: Arc<Task>,
+    ledger: Arc<Ledger>,
 }
 
-pub(super) fn optimise(run: &mut Run, model: &Model) -> Result<Outcome, SolveError> {
-    let program = model.program().expect("only programs have objectives");
-    let objective = program.objective.as_ref().expect("there is an objective");
-    let sign = objective.sign();
-    let mut zoom = Zoom { model, sign, known: Outcome::new(Status::Unknown) };
-
-    let feasibility = zoom.play(run, &Goal::Win)?;
-    match feasibility.winner() {
-        None => return Ok(zoom.known),
-        Some(Player::ForAll) => {
-            return Ok(Outcome::lost(model).with_first_move(model, feasibility.first_move));
-        }
-        Some(Player::Exists) if continuous::has_improving_ray(program) => {
-            return Ok(Outcome::won_outright(model).with_first_move(model, feasibility.first_move));
-        }
-        Some(Player::Exists) => {}
-    }
-    let (mut start, mut width) = first_window(program, objective, &zoom.sign);
-    loop {
-        let step = &width / Number::from(STEPS);
-        let cell = zoom
-            .play(run, &Goal::Grid { origin: &start * &zoom.sign, step: &step * &zoom.sign, steps: STEPS })?;
-        match (cell.upper, cell.play) {
-            (OUTRIGHT, _) => return Ok(Outcome::won_outright(model).with_first_move(model, cell.first_move)),
-            _ if cell.lower < cell.upper => return Ok(zoom.known),
-            (LOST, _) => (start, width) = (start + &width, width * Number::from(STEPS)),
-            (0, _) => {
-                (start, width) = (start - &width * Number::from(STEPS - 1), width * Number::from(STEPS))
-            }
-            (_, None) => return Ok(zoom.known),
-            (index, Some(play)) => {
-                if let Some(outcome) = zoom.confirm(run, &play, separation(program, objective))? {
-                    return Ok(outcome);
-                }
-                (start, width) = (start + &step * Number::from(index - 1), step);
-            }
-        }
-    }
+/// The costs from `start` to `start + width`.
+struct Window {
+    start: Number,
+    width: Number,
 }
 
-impl Zoom<'_> {
-    fn play(&mut self, run: &mut Run, goal: &Goal) -> Result<Standing, SolveError> {
-        let game = Staged::with_inhabited_uncertainty(self.model, goal)?;
-        let (units, optimises) = (game.units.clone(), matches!(goal, Goal::Grid { .. }));
-        let improved = |standing: &Standing| {
-            let mut known = self.known.clone();
-            let is_better = |new: &Number, old: &Option<Number>, sign: &Number| {
-                old.as_ref().is_none_or(|old| new * sign < old * sign)
-            };
-            if optimises
-                && standing.upper.abs() < LOST
-                && is_better(&units.objective(standing.upper), &known.objective, &self.sign)
-            {
-                known.objective = Some(units.objective(standing.upper));
-                known = known.with_first_move(self.model, standing.first_move.clone());
-            }
-            let refuted =
-                (optimises && standing.lower > 0).then(|| units.objective((standing.lower - 1).min(STEPS)));
-            known.bound =
-                refuted.filter(|bound| is_better(bound, &known.bound, &-&self.sign)).or(known.bound);
-            known
+pub(super) fn optimise(task: Arc<Task>, ledger: &Arc<Ledger>) -> Vec<Entry> {
+    let zoom = Zoom { task, ledger: ledger.clone() };
+    zoom.ask(&[], None, |zoom, winner, first_move| {
+        let value = match winner {
+            Player::ForAll => Value::Lost,
+            Player::Exists if continuous::has_improving_ray(zoom.program()) => Value::Outright,
+            Player::Exists => return zoom.search(first_window(zoom.program(), zoom.objective())),
         };
-        let standing = play_out(run, self.model, game, optimises, &|standing| improved(&standing))?;
-        self.known = improved(&standing);
-        Ok(standing)
+        zoom.ledger.settle(Bound::exact(value), first_move);
+        Vec::new()
+    })
+}
+
+impl Zoom {
+    fn program(&self) -> &Program {
+        self.task.model.program().expect("only programs have objectives")
     }
 
-    /// The outcome if `play` is optimal or a limit comes first; `None` if it is not optimal.
-    fn confirm(
-        &mut self,
-        run: &mut Run,
-        play: &[Number],
-        separation: Number,
-    ) -> Result<Option<Outcome>, SolveError> {
-        let value = Outcome::optimal(self.model, play).objective.expect("there is an objective");
-        let better = &value - separation / value.denominator() * &self.sign;
-        let beyond = self.play(run, &Goal::Reach(better.clone()))?;
-        if beyond.winner() == Some(Player::Exists) {
-            return Ok(None);
-        }
-        let at = self.play(run, &Goal::Reach(value.clone()))?;
-        Ok(match (beyond.winner(), at.winner()) {
-            (None, _) | (_, None) => Some(self.known.clone()),
-            (_, Some(Player::ForAll)) => None,
-            (_, Some(Player::Exists)) => {
-                let first_move = match self.model.prefix().first_player() {
-                    Player::Exists => at.first_move,
-                    Player::ForAll => beyond.first_move,
-                };
-                let play = self.best_play(run, first_move.clone().unwrap_or_default(), [&value, &better])?;
-                let untraced = Outcome {
-                    objective: Some(value.clone()),
-                    bound: Some(value),
-                    ..Outcome::new(Status::Optimal)
-                };
-                let outcome = play.as_ref().map_or(untraced, |play| Outcome::optimal(self.model, play));
-                Some(outcome.with_first_move(self.model, play.or(first_move)))
+    fn objective(&self) -> &Objective {
+        self.program().objective.as_ref().expect("there is an objective")
+    }
+
+    /// Whether ∃ can keep to `cost`, or win at all, after `opening`. The sequel hears of the winner, and
+    /// of its move if it moves next.
+    fn ask(
+        &self,
+        opening: &[Number],
+        cost: Option<&Number>,
+        sequel: impl FnOnce(&Self, Player, Option<Vec<Number>>) -> Vec<Entry> + Send + 'static,
+    ) -> Vec<Entry> {
+        let (model, zoom) = (&self.task.model, self.clone());
+        let rest: Arc<Model> = if opening.is_empty() {
+            model.clone()
+        } else {
+            Opening::of_leading(model, opening).rest_of(model).into()
+        };
+        let goal = cost.map_or(Goal::Win, |cost| Goal::Reach(cost * self.objective().sign()));
+        let field = match Staged::with_inhabited_uncertainty(&rest, &goal) {
+            Ok(game) => Field::new(&self.task, rest, game),
+            Err(error) => return refuse(&self.ledger, error),
+        };
+        let board = Arc::new(field.board(false).counting_for(&self.ledger));
+        field.contest(&self.task, board, false, move |board, field, _| {
+            let winner = if board.upper() < LOST { Player::Exists } else { Player::ForAll };
+            sequel(&zoom, winner, first_move(board, field))
+        })
+    }
+
+    fn search(&self, Window { start, width }: Window) -> Vec<Entry> {
+        let (model, sign, step) = (&self.task.model, self.objective().sign(), &width / Number::from(STEPS));
+        let goal = Goal::Grid { origin: &start * &sign, step: &step * &sign, steps: STEPS };
+        let field = match Staged::with_inhabited_uncertainty(model, &goal) {
+            Ok(game) => Field::new(&self.task, model.clone(), game),
+            Err(error) => return refuse(&self.ledger, error),
+        };
+        let (zoom, ledger, reader) = (self.clone(), self.ledger.clone(), field.clone());
+        let at = move |index: i64| &start + &step * Number::from(index);
+        let cost_at = at.clone();
+        let board =
+            field.board(true).counting_for(&ledger).reporting_to(move |player, score, values| match player {
+                Player::Exists if score > OUTRIGHT => {
+                    ledger.reach(Bound::exact(Value::Cost(cost_at(score))), || Some(reader.in_model(values)));
+                }
+                Player::ForAll if score > 0 => {
+                    ledger.force(Bound::exact(Value::Cost(cost_at((score - 1).min(STEPS)))), || None)
+                }
+                _ => {}
+            });
+        field.contest(&self.task, board.into(), true, move |board, field, ledger| {
+            let wider = &width * Number::from(STEPS);
+            match (board.upper(), board.play()) {
+                (OUTRIGHT, _) => {
+                    ledger.settle(Bound::exact(Value::Outright), first_move(board, field));
+                    Vec::new()
+                }
+                (LOST, _) | (_, None) => zoom.search(Window { start: at(STEPS), width: wider }),
+                (0, _) => zoom.search(Window { start: at(STEPS) - &wider, width: wider }),
+                (index, Some(play)) => {
+                    let cost = zoom.objective().value(&field.in_model(play)) * sign;
+                    zoom.confirm(cost, Window { start: at(index - 1), width: at(1) - at(0) })
+                }
             }
         })
     }
 
-    /// A grid's best play is best only to within a cell. In this one each move of ∃ still reaches
-    /// `value`, and each of ∀ still denies `better`. `None` if a limit comes first.
-    fn best_play(
-        &self,
-        run: &mut Run,
-        first_move: Vec<Number>,
-        [value, better]: [&Number; 2],
-    ) -> Result<Option<Vec<Number>>, SolveError> {
-        let (mut play, mut chosen) = (Vec::new(), Some(first_move));
-        for block in self.model.prefix().blocks() {
-            if chosen.is_none() {
-                let rest = Opening::of_leading(self.model, &play).rest_of(self.model);
-                let goal = Goal::Reach(if block.player == Player::Exists { value } else { better }.clone());
-                let game = Staged::with_inhabited_uncertainty(&rest, &goal)?;
-                let standing = play_out(run, &rest, game, false, &|_| self.known.clone())?;
-                if standing.winner() != Some(block.player) {
-                    return Ok(None);
-                }
-                chosen = standing.first_move;
+    /// Searches the `cell` unless `cost` is the optimum.
+    fn confirm(&self, cost: Number, cell: Window) -> Vec<Entry> {
+        let better = &cost - separation(self.program(), self.objective()) / cost.denominator();
+        self.ask(&[], Some(&better.clone()), move |zoom, winner, of_for_all| {
+            if winner == Player::Exists {
+                return zoom.search(cell);
             }
-            play.extend(chosen.take().into_iter().flatten().take(block.vars.len()));
+            zoom.ask(&[], Some(&cost.clone()), move |zoom, winner, of_exists| {
+                if winner == Player::ForAll {
+                    return zoom.search(cell);
+                }
+                let optimum = Bound::exact(Value::Cost(cost.clone()));
+                zoom.ledger.force(optimum.clone(), || None);
+                zoom.ledger.reach(optimum, || of_exists.clone());
+                let is_first = zoom.task.model.prefix().first_player() == Player::Exists;
+                zoom.trace(Vec::new(), if is_first { of_exists } else { of_for_all }, [cost, better])
+            })
+        })
+    }
+
+    /// Adds the `chosen` move to `play`, and goes on. A grid's best play is best only to within a cell.
+    /// In this one each move of ∃ still reaches `cost`, and each of ∀ still denies `better`.
+    fn trace(
+        &self,
+        mut play: Vec<Number>,
+        chosen: Option<Vec<Number>>,
+        [cost, better]: [Number; 2],
+    ) -> Vec<Entry> {
+        let prefix = self.task.model.prefix();
+        let length = prefix.blocks().get(prefix.level(play.len())).map_or(0, |block| block.vars.len());
+        play.extend(chosen.expect("the winner has a move").into_iter().take(length));
+        if play.len() == prefix.variable_count() {
+            self.ledger.settle(Bound::exact(Value::Cost(cost)), Some(play));
+            return Vec::new();
         }
-        Ok(Some(play))
+        let asked = if prefix.owner(play.len()) == Player::Exists { &cost } else { &better }.clone();
+        self.ask(&play.clone(), Some(&asked), move |zoom, _, chosen| zoom.trace(play, chosen, [cost, better]))
     }
 }
 
-/// Start and width of a window of costs; it holds the optimum if all bounds are finite.
-fn first_window(program: &Program, objective: &Objective, sign: &Number) -> (Number, Number) {
+fn first_move(board: &Scoreboard, field: &Field) -> Option<Vec<Number>> {
+    board.standing().2.map(|values| field.in_model(&values))
+}
+
+/// It holds the optimum if all bounds are finite.
+fn first_window(program: &Program, objective: &Objective) -> Window {
     let reach = |var: usize| {
         let (lower, upper) = program.domains[var].bounds();
         lower.into_iter().chain(upper).map(|bound| bound.abs()).fold(Number::ONE, Number::max)
     };
     let radius =
         objective.terms().iter().map(|(var, a)| a.abs() * reach(*var)).sum::<Number>().ceil() + Number::ONE;
-    ((&objective.constant * sign).floor() - &radius, radius * Number::from(2))
+    Window {
+        start: (&objective.constant * objective.sign()).floor() - &radius,
+        width: radius * Number::from(2),
+    }
 }
 
 /// One over a bound on the denominator of any play's value. An optimum of the linear program is a

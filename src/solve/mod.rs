@@ -1,16 +1,20 @@
-//! The front door: choice of engines, limits and results.
+//! The front door. A run is one pass: prepare the model, plan its lanes, race them, and read the
+//! answer back from their ledger.
 
 mod audit;
 mod boolean;
+mod contest;
 mod continuous;
 mod grid;
-mod linear;
 mod moves;
 mod opening;
 mod options;
 mod outcome;
+mod plan;
 mod portfolio;
 mod run;
+mod shares;
+mod staging;
 #[cfg(test)]
 mod tests;
 
@@ -21,13 +25,12 @@ pub(crate) use moves::all_moves;
 pub(crate) use opening::{Opening, remaining, solve_after, widened_for};
 pub use options::{EngineChoice, OracleChoice, SolveOptions};
 pub use outcome::{Outcome, Status, Turn};
-use run::Run;
+use plan::Task;
 pub(crate) use run::{Limit, Limits};
 use thiserror::Error;
 
-use crate::engine::brute::{self, Value};
-use crate::engine::{LOST, Lane, Scoreboard};
-use crate::model::{Matrix, Model, Number, Player};
+use crate::engine::{Ending, Ledger};
+use crate::model::Model;
 
 /// Why a model could not be solved. Running out of time or memory is no error.
 #[derive(Clone, Debug, Error, PartialEq, Eq)]
@@ -52,70 +55,26 @@ pub(crate) fn solve_watched(
     options: &SolveOptions,
     watcher: &mut dyn FnMut(&Outcome),
 ) -> Result<Outcome, SolveError> {
+    let limits = Limits::new(options);
+    let ledger = Arc::new(Ledger::new(&model, None));
+    let lanes = plan::lanes(Arc::new(Task { model: model.clone(), options: options.clone() }), &ledger);
+
     let start = Opening::of_leading(&model, &[]);
-    // A run that is cut short prints the last of these.
-    let mut audited = |better: &Outcome| {
-        if audit::audit(&model, &start, better).is_ok() {
-            watcher(better);
+    let read_back = || {
+        let standing = ledger.read(Clone::clone);
+        let outcome = Outcome::of(&model, &standing)?;
+        audit::audit(&model, &start, &outcome).map(|()| (outcome, standing))
+    };
+    // A run that is cut short prints the last that the watcher has heard.
+    let mut on_progress = || read_back().iter().for_each(|(better, _)| watcher(better));
+    let finish = run::race(&ledger, lanes, model.variable_count(), (options, &limits), &mut on_progress)?;
+
+    let (mut outcome, standing) = read_back()?;
+    if outcome.status == Status::Unknown {
+        outcome.limit = (standing.ending == Some(Ending::WithinGap)).then_some(Limit::Gap).or(finish.limit);
+        if let Some(reason) = standing.refusal.filter(|_| outcome.limit.is_none()) {
+            return Err(SolveError::Unsupported(reason));
         }
-    };
-    let mut run = Run::new(&model, options, &mut audited);
-    let mut outcome = match model.matrix() {
-        _ if options.engine == EngineChoice::Brute => by_brute_force(&mut run, &model)?,
-        Matrix::Linear(program) => linear::solve(&mut run, &model, program)?,
-        Matrix::Clauses(_) | Matrix::Circuit(_) => decide_formula(&mut run, &model, model.clone())?,
-    };
-    run.annotate(&mut outcome);
-    audit::audit(&model, &start, &outcome)?;
-    Ok(outcome)
-}
-
-/// `formula` has the first block of `model`, whose names the answer uses.
-fn decide_formula(run: &mut Run, model: &Model, formula: Arc<Model>) -> Result<Outcome, SolveError> {
-    let board = Scoreboard::new(model.prefix().first_player(), 0);
-    let lanes = portfolio::for_formula(formula, run.options);
-    let describe = |board: &Scoreboard| {
-        let (lower, upper, first_move) = board.standing();
-        let status = if upper <= 0 {
-            Status::True
-        } else if lower == LOST {
-            Status::False
-        } else {
-            Status::Unknown
-        };
-        Outcome::new(status)
-            .with_first_move(model, first_move.map(|values| values.into_iter().map(Number::from).collect()))
-    };
-    let board = run.race(board, lanes, &describe)?;
-    Ok(describe(&board))
-}
-
-fn by_brute_force(run: &mut Run, model: &Arc<Model>) -> Result<Outcome, SolveError> {
-    let (sender, receiver) = std::sync::mpsc::channel();
-    let shared = model.clone();
-    let lane = Lane::new("brute", 1, move |_, budget| {
-        _ = sender.send(brute::solve(&shared, &[], budget)?);
-        Ok(Vec::new())
-    });
-    run.race(Scoreboard::new(Player::Exists, 0), vec![lane], &|_| Outcome::new(Status::Unknown))?;
-    let Ok((value, play)) = receiver.try_recv() else {
-        return Ok(Outcome::new(Status::Unknown));
-    };
-    let play_length = play.len();
-    let is_whole = play_length == model.variable_count();
-    let integers = (0..model.variable_count())
-        .map(|var| (!model.domain(var).is_continuous()).then(|| play.get(var)).flatten());
-    let integers: Vec<_> = integers.map(|value| value.map(|&value| Number::from(value))).collect();
-    let play = if is_whole && value != Value::Lost {
-        continuous::complete(model, integers)
-    } else {
-        continuous::fill(model, integers)
-    };
-    let is_forfeit = play_length == 0;
-    let outcome = match value {
-        Value::Cost(_) if model.has_objective() => Outcome::optimal(model, &play),
-        Value::Lost => Outcome::lost(model),
-        _ => Outcome::won_outright(model),
-    };
-    Ok(Outcome { is_forfeit, ..outcome }.with_first_move(model, Some(play)))
+    }
+    Ok(Outcome { solved_by: finish.winner, statistics: ledger.counters.all(), ..outcome })
 }

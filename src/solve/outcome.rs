@@ -4,7 +4,8 @@ use std::fmt;
 
 use indexmap::IndexMap;
 
-use super::Limit;
+use super::{Limit, SolveError, continuous};
+use crate::engine::{Ending, Standing, Value, relative_gap};
 use crate::model::{Model, Number, Player};
 
 /// The verdict, always from ∃'s side.
@@ -78,8 +79,8 @@ pub struct Outcome {
     pub(crate) limit: Option<Limit>,
     /// The game was over before the first move, which is therefore any move at all.
     pub(crate) is_forfeit: bool,
-    /// The lanes that finished first, one for each race that was settled.
-    pub(crate) solved_by: Vec<&'static str>,
+    /// The lane that finished first.
+    pub(crate) solved_by: Option<&'static str>,
     pub(crate) statistics: IndexMap<&'static str, u64>,
 }
 
@@ -98,9 +99,38 @@ impl Outcome {
             warnings: Vec::new(),
             limit: None,
             is_forfeit: false,
-            solved_by: Vec::new(),
+            solved_by: None,
             statistics: IndexMap::new(),
         }
+    }
+
+    /// What a ledger's `standing` says of `model`.
+    pub(super) fn of(model: &Model, standing: &Standing) -> Result<Self, SolveError> {
+        let (lower, upper) = (&standing.lower.value, &standing.upper.value);
+        if lower > upper {
+            return Err(SolveError::Internal("the engines contradict each other".to_owned()));
+        }
+        let objective = model.program().and_then(|program| program.objective.as_ref());
+        let reported = |value: &Value| Some(value.cost()? * objective?.sign());
+        let mut outcome = match (upper, &standing.play) {
+            _ if *lower == Value::Lost => Self::lost(model),
+            (Value::Outright, _) => Self::won_outright(model),
+            (Value::Cost(_), _) if objective.is_none() => Self::won_outright(model),
+            (_, Some(play)) => Self::optimal(model, play),
+            _ => {
+                let status = if lower == upper { Status::Optimal } else { Status::Unknown };
+                Self { objective: reported(upper), bound: reported(lower), ..Self::new(status) }
+            }
+        };
+        let mut first_move = standing.play.clone().or_else(|| standing.first_move.clone());
+        if standing.ending == Some(Ending::Forfeit) {
+            first_move = Some(continuous::fill(model, vec![None; model.variable_count()]));
+            outcome.is_forfeit = true;
+            outcome
+                .warnings
+                .push("the uncertainty set is empty, so ∃ wins whatever the other rows say".to_owned());
+        }
+        Ok(outcome.with_first_move(model, first_move))
     }
 
     pub(super) fn lost(model: &Model) -> Self {
@@ -141,11 +171,6 @@ impl Outcome {
 
     /// The distance from `objective` to `bound`, relative to the greater of the two in size.
     pub fn gap(&self) -> Option<f64> {
-        let (objective, bound) = (self.objective.as_ref()?, self.bound.as_ref()?);
-        Some(if objective == bound {
-            0.0
-        } else {
-            ((objective - bound).abs() / objective.abs().max(bound.abs())).to_f64()
-        })
+        Some(relative_gap(self.objective.as_ref()?, self.bound.as_ref()?))
     }
 }

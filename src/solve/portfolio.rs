@@ -1,16 +1,17 @@
-//! Which engines run on a game, and with what shares.
+//! The engines that run on a staged game or a formula, with their settings.
 
 use std::cmp::Reverse;
 use std::sync::Arc;
 
 use super::boolean::{self, BooleanOptions, Method};
+use super::shares::Shares;
 use super::{EngineChoice, OracleChoice, SolveOptions};
 use crate::budget::{Budget, Stopped};
 use crate::engine::rows::expansion::{self, Expansion};
 use crate::engine::rows::search::{self, Search};
 use crate::engine::rows::{Decider, Optimiser, Stepping};
 use crate::engine::{LOST, Lane, Scoreboard};
-use crate::model::{Matrix, Model, Var};
+use crate::model::{Matrix, Model};
 use crate::oracle::{RowBackend, SatBackend, recover_xors};
 use crate::staged::{Goal, Staged};
 use crate::translate::tseitin::{Definitions, tseitin};
@@ -101,30 +102,6 @@ fn expansion_settings(game: &Staged, oracle: OracleChoice) -> expansion::Setting
     };
     let in_xors: usize = game.stages.iter().map(|stage| recover_xors(&stage.rows, &game.bounds).1).sum();
     expansion::Settings { gauss: 4 * in_xors > 3 * game.rows().count(), ..expansion::Settings::new(backend) }
-}
-
-#[derive(Default)]
-struct Shares {
-    search: u64,
-    relaxed_search: u64,
-    expansion: u64,
-    hybrid: u64,
-}
-
-impl Shares {
-    /// Clause learning wins where rows only count, and the relaxation where they weigh.
-    /// Expansion wins on few stages, and search on many.
-    fn suiting(game: &Staged, has_parity: bool) -> Self {
-        let weighs = |terms: &[(Var, i64)]| terms.iter().any(|term| term.1.abs() > 1);
-        let weighing_rows = game.rows().filter(|(_, row)| weighs(&row.terms)).count();
-        let counts = has_parity || (!weighs(&game.cost) && 20 * weighing_rows <= game.rows().count());
-        match (counts, game.stages.len() <= 3) {
-            (true, true) => Self { expansion: 60, search: 2, relaxed_search: 2, hybrid: 0 },
-            (true, false) => Self { hybrid: 30, expansion: 8, search: 5, relaxed_search: 2 },
-            (false, true) => Self { relaxed_search: 30, expansion: 10, search: 5, hybrid: 0 },
-            (false, false) => Self { relaxed_search: 30, search: 15, hybrid: 3, expansion: 2 },
-        }
-    }
 }
 
 #[derive(Clone)]

@@ -6,12 +6,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
 
-use indexmap::IndexMap;
-
-use super::{Outcome, SolveError, SolveOptions, Status};
+use super::{SolveError, SolveOptions};
 use crate::budget::{Budget, Scheduler};
-use crate::engine::{Lane, Scoreboard};
-use crate::model::Model;
+use crate::engine::{Entry, Ledger};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
 const BASE_STACK: usize = 128 << 20;
@@ -24,6 +21,7 @@ pub(crate) enum Limit {
     Time,
     Memory,
     Interrupt,
+    Gap,
 }
 
 pub(crate) struct Limits {
@@ -59,15 +57,12 @@ fn resident_bytes() -> Option<u64> {
     Some(kilobytes.parse::<u64>().ok()? * 1024)
 }
 
-/// One call of the solver, which may hold several races.
-pub(super) struct Run<'a> {
-    pub(super) options: &'a SolveOptions,
-    limits: Limits,
-    limit: Option<Limit>,
-    stack: usize,
-    watcher: &'a mut dyn FnMut(&Outcome),
-    solved_by: Vec<&'static str>,
-    statistics: IndexMap<&'static str, u64>,
+/// How a race has ended.
+#[derive(Default)]
+pub(super) struct Finish {
+    pub(super) limit: Option<Limit>,
+    /// The lane that ended it.
+    pub(super) winner: Option<&'static str>,
 }
 
 enum Event {
@@ -78,82 +73,53 @@ enum Event {
 /// What each lane's thread shares with the others.
 #[derive(Clone)]
 struct Track {
-    board: Arc<Scoreboard>,
+    ledger: Arc<Ledger>,
     scheduler: Arc<Scheduler>,
     events: Sender<Event>,
     stack: usize,
 }
 
-impl<'a> Run<'a> {
-    pub(super) fn new(
-        model: &Model,
-        options: &'a SolveOptions,
-        watcher: &'a mut dyn FnMut(&Outcome),
-    ) -> Self {
-        let stack = BASE_STACK + STACK_PER_VARIABLE * model.variable_count().min(1 << 20);
-        Self {
-            options,
-            limits: Limits::new(options),
-            limit: None,
-            stack,
-            watcher,
-            solved_by: Vec::new(),
-            statistics: IndexMap::new(),
-        }
-    }
+/// Runs the lanes until one ends the ledger, all give up, or a limit is reached. `on_progress` is
+/// called when the bounds have moved. The race does not wait for the other lanes: they are told to
+/// stop, and wind down on their own.
+pub(super) fn race(
+    ledger: &Arc<Ledger>,
+    lanes: Vec<Entry>,
+    variables: usize,
+    (options, limits): (&SolveOptions, &Limits),
+    on_progress: &mut dyn FnMut(),
+) -> Result<Finish, SolveError> {
+    let (scheduler, (events, inbox)) = (Scheduler::new(options.threads), channel());
+    let stopper = scheduler.clone();
+    ledger.follow(move |standing| standing.ending.iter().for_each(|_| stopper.stop()));
+    let stack = BASE_STACK + STACK_PER_VARIABLE * variables.min(1 << 20);
+    Track { ledger: ledger.clone(), scheduler: scheduler.clone(), events, stack }.start(lanes);
 
-    /// Runs the lanes until one finishes on a settled board, all give up, or a limit is reached.
-    /// `describe` words each better bound for the watcher.
-    /// It does not wait for the rest: they are told to stop, and wind down on their own.
-    pub(super) fn race(
-        &mut self,
-        board: Scoreboard,
-        lanes: Vec<Lane>,
-        describe: &dyn Fn(&Scoreboard) -> Outcome,
-    ) -> Result<Arc<Scoreboard>, SolveError> {
-        let (board, scheduler) = (Arc::new(board), Scheduler::new(self.options.threads));
-        let (events, inbox) = channel();
-        Track { board: board.clone(), scheduler: scheduler.clone(), events, stack: self.stack }.start(lanes);
-
-        let mut reported = None;
-        let mut failure = None;
-        while self.limit.is_none() {
-            match inbox.recv_timeout(POLL_INTERVAL) {
-                Ok(Event::Settled(name)) => {
-                    self.solved_by.push(name);
-                    break;
+    let (mut finish, mut reported, mut failure) = (Finish::default(), None, None);
+    while finish.limit.is_none() && finish.winner.is_none() && failure.is_none() {
+        match inbox.recv_timeout(POLL_INTERVAL) {
+            Ok(Event::Settled(name)) => finish.winner = Some(name),
+            Ok(Event::Failed(message)) => failure = Some(message),
+            Err(RecvTimeoutError::Disconnected) => break,
+            Err(RecvTimeoutError::Timeout) if ledger.read(|standing| standing.ending.is_some()) => break,
+            Err(RecvTimeoutError::Timeout) => {
+                finish.limit = limits.reached();
+                let bounds = Some(
+                    ledger.read(|standing| (standing.lower.value.clone(), standing.upper.value.clone())),
+                );
+                if reported != bounds {
+                    reported = bounds;
+                    on_progress();
                 }
-                Ok(Event::Failed(message)) => {
-                    failure = Some(message);
-                    break;
-                }
-                Err(RecvTimeoutError::Disconnected) => break,
-                Err(RecvTimeoutError::Timeout) => self.limit = self.limits.reached(),
-            }
-            let bounds = Some((board.lower(), board.upper()));
-            if std::mem::replace(&mut reported, bounds) != bounds {
-                (self.watcher)(&describe(&board));
             }
         }
-        scheduler.stop();
-        board
-            .counters()
-            .into_iter()
-            .for_each(|(what, count)| *self.statistics.entry(what).or_default() += count);
-        let contradiction =
-            (board.lower() > board.upper()).then(|| "the engines contradict each other".to_owned());
-        failure.or(contradiction).map_or(Ok(board), |message| Err(SolveError::Internal(message)))
     }
-
-    pub(super) fn annotate(self, outcome: &mut Outcome) {
-        outcome.limit = self.limit.filter(|_| outcome.status == Status::Unknown);
-        outcome.solved_by = self.solved_by;
-        outcome.statistics = self.statistics;
-    }
+    scheduler.stop();
+    failure.map_or(Ok(finish), |message| Err(SolveError::Internal(message)))
 }
 
 impl Track {
-    fn start(&self, lanes: Vec<Lane>) {
+    fn start(&self, lanes: Vec<Entry>) {
         // All join before any runs, so that the order of turns does not depend on timing.
         let budgets: Vec<Budget> = lanes.iter().map(|lane| self.scheduler.join(lane.weight)).collect();
         for (lane, budget) in lanes.into_iter().zip(budgets) {
@@ -165,14 +131,14 @@ impl Track {
         }
     }
 
-    fn run(self, lane: Lane, budget: &Budget) {
+    fn run(self, lane: Entry, budget: &Budget) {
         budget.take_seat();
-        let Lane { name, engine, .. } = lane;
-        let result =
-            catch_unwind(AssertUnwindSafe(|| budget.spend(0).and_then(|()| engine.run(&self.board, budget))));
+        let Entry { name, engine, .. } = lane;
+        let result = catch_unwind(AssertUnwindSafe(|| {
+            budget.spend(0).and_then(|()| engine.run(&self.ledger, budget))
+        }));
         match result {
-            Ok(Ok(_)) if self.board.is_settled() => {
-                self.scheduler.stop();
+            Ok(Ok(_)) if self.ledger.read(|standing| standing.ending.is_some()) => {
                 _ = self.events.send(Event::Settled(name));
             }
             Ok(Ok(successors)) => self.start(successors),

@@ -3,8 +3,9 @@
 use fastrand::Rng;
 
 use super::*;
+use crate::engine::brute::{self, Value};
 use crate::generate::small::{self, Features, Layout};
-use crate::model::Sense;
+use crate::model::{Number, Player, Sense};
 
 const CONFIGURATIONS: [(EngineChoice, OracleChoice); 8] = [
     (EngineChoice::Auto, OracleChoice::Auto),

@@ -22,6 +22,7 @@ fn limit_name(limit: Limit) -> &'static str {
         Limit::Time => "time",
         Limit::Memory => "memory",
         Limit::Interrupt => "signal",
+        Limit::Gap => "gap",
     }
 }
 
@@ -104,7 +105,7 @@ pub(super) fn json(out: &mut impl Write, args: &Args, report: &Report) -> io::Re
 }
 
 pub(super) fn statistics(report: &Report) {
-    if let Some(lane) = report.outcome.solved_by.last().filter(|_| report.outcome.status != Status::Unknown) {
+    if let Some(lane) = report.outcome.solved_by.filter(|_| report.outcome.status != Status::Unknown) {
         say(format_args!("c solved by: {lane}"));
     }
     for (what, count) in &report.outcome.statistics {

@@ -2,25 +2,9 @@
 
 mod elimination;
 
+pub(crate) use super::Value;
 use crate::budget::{Budget, Stopped};
 use crate::model::{Domain, Matrix, Model, Number, Player, Program, Row, Sense};
-
-/// The result of a play, ordered from ∃'s best to its worst.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Value {
-    /// ∀ was left without a legal move, or the objective has no bound.
-    Outright,
-    /// The objective, negated if it is maximised; 0 if there is none.
-    Cost(Number),
-    Lost,
-}
-
-#[cfg(test)]
-impl Value {
-    pub(crate) fn winner(&self) -> Player {
-        if *self == Self::Lost { Player::ForAll } else { Player::Exists }
-    }
-}
 
 /// The value of the game when it starts with `opening`.
 #[cfg(test)]

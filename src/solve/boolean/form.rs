@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::budget::{Budget, Stopped};
-use crate::engine::Lane;
 use crate::engine::boolean::{Game, Outcome};
+use crate::engine::{Lane, Scoreboard};
 use crate::model::{Clauses, Matrix, Model, Prefix};
 use crate::simplify::cnf::Simplified;
 use crate::translate::gates;
@@ -58,7 +58,7 @@ impl Form {
         engine: impl FnOnce(&Game, &Budget) -> Result<Outcome, Stopped> + Send + 'static,
     ) -> Lane {
         let form = self.clone();
-        Lane::new(name, weight, move |board, budget| {
+        Lane::new(name, weight, move |board: &Scoreboard, budget| {
             if let Ok(Outcome { winner, opening }) = engine(&form.game, budget) {
                 let opening = form.steps.iter().rev().fold(opening, |opening, step| step(&opening));
                 let first_move: Vec<i64> =
