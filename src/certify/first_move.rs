@@ -8,7 +8,7 @@ use thiserror::Error;
 
 use super::certificate::{Certificate, Claim};
 use super::check::identity::lexicon;
-use super::prove::{CertifyError, prove};
+use super::prove::{CertifyError, admit, prove};
 use crate::model::{Model, Number, Player, Sense};
 use crate::solve::{Opening, SolveError, SolveOptions, Status, solve_after};
 
@@ -46,6 +46,7 @@ pub(crate) fn certify_move(
     claimed: Option<&Number>,
     options: &SolveOptions,
 ) -> Result<Certificate, MoveError> {
+    admit(model)?;
     let opening = Opening::new(model, values).map_err(MoveError::Flawed)?;
     let length = model.first_move_len();
     if let Some(var) = (length..model.variable_count()).find(|&var| opening.value(var).is_some()) {

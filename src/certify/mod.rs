@@ -18,4 +18,5 @@ pub use check::{Flaw, Obligation};
 pub(crate) use export::{write_aiger, write_dot};
 pub(crate) use first_move::{MoveError, certify_move, drop_later_moves};
 pub use parse::ParseCertificateError;
+pub(crate) use prove::admit;
 pub use prove::{CertifyError, certify};

@@ -4,6 +4,7 @@
 pub(crate) mod boolean;
 pub(crate) mod brute;
 mod ledger;
+pub(crate) mod mixed;
 pub(crate) mod rows;
 mod scoreboard;
 mod value;

@@ -1,6 +1,8 @@
 //! What a game or a play is worth.
 
-use crate::model::{Number, Player};
+use crate::model::Number;
+#[cfg(test)]
+use crate::model::Player;
 use crate::oracle::{Arithmetic, Target};
 
 /// Ordered from ∃'s best to its worst.
@@ -14,6 +16,7 @@ pub(crate) enum Value {
 }
 
 impl Value {
+    #[cfg(test)]
     pub(crate) fn winner(&self) -> Player {
         if *self == Self::Lost { Player::ForAll } else { Player::Exists }
     }

@@ -70,6 +70,11 @@ impl ProgramBuilder {
         system.push(Row::new(exact(terms), relation, rhs.into()));
     }
 
+    /// Lets ∀'s `vars` add up to `budget` at most.
+    pub(super) fn limit_uncertainty(&mut self, vars: &[Var], budget: Number) {
+        self.program.uncertainty.push(Row::new(exact(sum(vars)), Relation::AtMost, budget));
+    }
+
     pub(super) fn optimize(&mut self, sense: Sense, terms: impl IntoIterator<Item = (Var, i64)>) {
         self.program.objective = Some(Objective::new(sense, exact(terms), Number::ZERO));
     }
@@ -77,6 +82,11 @@ impl ProgramBuilder {
     pub(super) fn finish(self) -> Model {
         self.variables.finish(Matrix::Linear(self.program))
     }
+}
+
+/// From 0 to `upper`; `None` is infinite.
+pub(super) fn continuous(upper: Option<i64>) -> Domain {
+    Domain::Continuous { lower: Some(Number::ZERO), upper: upper.map(Number::from) }
 }
 
 /// The terms of the plain sum of `vars`.

@@ -59,9 +59,24 @@ impl ModelBuilder {
         self.variable(name, owner, Domain::Integer { lower: *range.start(), upper: *range.end() })
     }
 
-    /// Adds a continuous variable of ∃; no variable of ∀ may follow. `None` is an infinite bound.
+    /// Adds a continuous variable of ∃. `None` is an infinite bound.
     pub fn continuous(&mut self, name: &str, lower: Option<Number>, upper: Option<Number>) -> Variable {
-        self.variable(name, Player::Exists, Domain::Continuous { lower, upper })
+        self.real(name, Player::Exists, lower, upper)
+    }
+
+    /// Adds a continuous variable of either player. `None` is an infinite bound.
+    ///
+    /// To be solved, one of ∃ must stay out of the uncertainty rows. One of ∀ must be bounded, no
+    /// integer of ∃ may follow it, no uncertainty row may tie it to a later block, and those rows may
+    /// hold no variable of ∃ that follows it.
+    pub fn real(
+        &mut self,
+        name: &str,
+        owner: Player,
+        lower: Option<Number>,
+        upper: Option<Number>,
+    ) -> Variable {
+        self.variable(name, owner, Domain::Continuous { lower, upper })
     }
 
     fn variable(&mut self, name: &str, owner: Player, domain: Domain) -> Variable {

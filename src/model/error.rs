@@ -12,10 +12,11 @@ pub enum ModelError {
     /// An integer's bound lies beyond ±10^15.
     #[error("the bounds of the integer {0} must lie within ±10^15")]
     BoundTooLarge(String),
-    /// A continuous variable stands outside the last block, or that block is universal.
+    /// Never returned: a model may have continuous variables anywhere, and [`solve`](crate::solve)
+    /// says which it cannot take.
     #[error("{0} is continuous, which only variables of a last, existential block may be")]
     ContinuousTooEarly(String),
-    /// A continuous variable occurs in the uncertainty system.
+    /// Never returned, like [`Self::ContinuousTooEarly`].
     #[error("{0} is continuous, so it may not occur in the uncertainty system")]
     ContinuousInUncertainty(String),
     /// A name is empty, or is given to two variables.

@@ -167,31 +167,27 @@ impl Program {
         terms.any(|(var, _)| prefix.owner(*var) == Player::Exists)
     }
 
+    /// A continuous variable outside a last block of ∃, or in the uncertainty system. A game with one
+    /// has no staged game, and no certificate.
+    pub(crate) fn early_continuous(&self, prefix: &Prefix) -> Option<Var> {
+        let last = prefix.blocks().last().filter(|block| block.player == Player::Exists);
+        let early = 0..last.map_or(self.domains.len(), |block| block.vars.start);
+        let uncertain = self.uncertainty.iter().flat_map(Row::terms).map(|term| term.0);
+        early.chain(uncertain).find(|&var| self.domains[var].is_continuous())
+    }
+
     pub(super) fn validate(&self, prefix: &Prefix, names: &Names) -> Result<(), ModelError> {
         assert_eq!(self.domains.len(), prefix.variable_count(), "one domain a variable");
-        let name = |var: Var| names.get(var).to_owned();
-        let last = prefix.blocks().last().filter(|block| block.player == Player::Exists);
         for (var, domain) in self.domains.iter().enumerate() {
+            let name = || names.get(var).to_owned();
             if matches!(domain.bounds(), (Some(lower), Some(upper)) if lower > upper) {
-                return Err(ModelError::EmptyDomain(name(var)));
-            }
-            match *domain {
-                Domain::Integer { lower, upper }
-                    if lower < -MAX_INTEGER_BOUND || upper > MAX_INTEGER_BOUND =>
-                {
-                    return Err(ModelError::BoundTooLarge(name(var)));
-                }
-                Domain::Continuous { .. } if !last.is_some_and(|block| block.vars.contains(&var)) => {
-                    return Err(ModelError::ContinuousTooEarly(name(var)));
-                }
-                _ => {}
+                return Err(ModelError::EmptyDomain(name()));
+            } else if matches!(*domain, Domain::Integer { lower, upper } if lower < -MAX_INTEGER_BOUND || upper > MAX_INTEGER_BOUND)
+            {
+                return Err(ModelError::BoundTooLarge(name()));
             }
         }
-        let mut uncertain = self.uncertainty.iter().flat_map(Row::terms);
-        match uncertain.find(|(var, _)| self.domains[*var].is_continuous()) {
-            Some((var, _)) => Err(ModelError::ContinuousInUncertainty(name(*var))),
-            None => Ok(()),
-        }
+        Ok(())
     }
 }
 

@@ -151,6 +151,11 @@ impl Model {
         }
     }
 
+    /// The name of the variable that [`Program::early_continuous`] finds.
+    pub(crate) fn early_continuous(&self) -> Option<&str> {
+        Some(self.names.get(self.program()?.early_continuous(&self.prefix)?))
+    }
+
     pub(crate) fn domain(&self, var: Var) -> &Domain {
         self.program().map_or(&Domain::BINARY, |program| &program.domains[var])
     }

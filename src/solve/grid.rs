@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use super::plan::Task;
 use super::staging::{Field, refuse};
-use super::{Opening, continuous};
+use super::{EngineChoice, Opening, continuous, shares};
 use crate::engine::{Bound, Entry, LOST, Ledger, OUTRIGHT, Scoreboard, Value};
 use crate::model::{Model, Number, Objective, Player, Program, Row};
 use crate::staged::{Goal, Staged};
@@ -32,6 +32,10 @@ struct Window {
 
 pub(super) fn optimise(task: Arc<Task>, ledger: &Arc<Ledger>) -> Vec<Entry> {
     let zoom = Zoom { task, ledger: ledger.clone() };
+    let continuous = zoom.program().domains.iter().filter(|domain| domain.is_continuous()).count();
+    if zoom.is_auto() && continuous * zoom.program().rows.len() > shares::LARGEST_GRID_TABLEAU {
+        return Vec::new();
+    }
     zoom.ask(&[], None, |zoom, winner, first_move| {
         let value = match winner {
             Player::ForAll => Value::Lost,
@@ -44,6 +48,18 @@ pub(super) fn optimise(task: Arc<Task>, ledger: &Arc<Ledger>) -> Vec<Entry> {
 }
 
 impl Zoom {
+    fn is_auto(&self) -> bool {
+        self.task.options.engine == EngineChoice::Auto
+    }
+
+    fn with_shares(&self, mut lanes: Vec<Entry>) -> Vec<Entry> {
+        let has_continuous = self.program().domains.iter().any(|domain| domain.is_continuous());
+        if self.is_auto() && has_continuous {
+            lanes.iter_mut().for_each(|lane| lane.weight = lane.weight.div_ceil(shares::GRID_DIVISOR));
+        }
+        lanes
+    }
+
     fn program(&self) -> &Program {
         self.task.model.program().expect("only programs have objectives")
     }
@@ -72,10 +88,11 @@ impl Zoom {
             Err(error) => return refuse(&self.ledger, error),
         };
         let board = Arc::new(field.board(false).counting_for(&self.ledger));
-        field.contest(&self.task, board, false, move |board, field, _| {
+        let lanes = field.contest(&self.task, board, false, move |board, field, _| {
             let winner = if board.upper() < LOST { Player::Exists } else { Player::ForAll };
             sequel(&zoom, winner, first_move(board, field))
-        })
+        });
+        self.with_shares(lanes)
     }
 
     fn search(&self, Window { start, width }: Window) -> Vec<Entry> {
@@ -98,7 +115,7 @@ impl Zoom {
                 }
                 _ => {}
             });
-        field.contest(&self.task, board.into(), true, move |board, field, ledger| {
+        let lanes = field.contest(&self.task, board.into(), true, move |board, field, ledger| {
             let wider = &width * Number::from(STEPS);
             match (board.upper(), board.play()) {
                 (OUTRIGHT, _) => {
@@ -112,7 +129,8 @@ impl Zoom {
                     zoom.confirm(cost, Window { start: at(index - 1), width: at(1) - at(0) })
                 }
             }
-        })
+        });
+        self.with_shares(lanes)
     }
 
     /// Searches the `cell` unless `cost` is the optimum.

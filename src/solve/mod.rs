@@ -56,13 +56,15 @@ pub(crate) fn solve_watched(
     watcher: &mut dyn FnMut(&Outcome),
 ) -> Result<Outcome, SolveError> {
     let limits = Limits::new(options);
-    let ledger = Arc::new(Ledger::new(&model, None));
-    let lanes = plan::lanes(Arc::new(Task { model: model.clone(), options: options.clone() }), &ledger);
+    let task = Arc::new(Task::prepare(model.clone(), options)?);
+    let ledger = Arc::new(Ledger::new(&model, options.gap));
+    let lanes = plan::lanes(&task, &ledger);
 
     let start = Opening::of_leading(&model, &[]);
     let read_back = || {
         let standing = ledger.read(Clone::clone);
-        let outcome = Outcome::of(&model, &standing)?;
+        let mut outcome = Outcome::of(&model, &standing)?;
+        outcome.exact &= !task.trusts_highs();
         audit::audit(&model, &start, &outcome).map(|()| (outcome, standing))
     };
     // A run that is cut short prints the last that the watcher has heard.

@@ -29,6 +29,8 @@ pub enum EngineChoice {
     Diagrams,
     /// Plays out every move; for tiny models only
     Brute,
+    /// Column-and-constraint generation and robust counterparts, on linear and integer programming
+    Ccg,
 }
 
 /// The solver behind expansion.
@@ -70,6 +72,10 @@ pub struct SolveOptions {
     pub presolve: bool,
     /// Optimises by plain bisection instead of descending from each winning move's value.
     pub bisect: bool,
+    /// Forbids proofs that rest on floating point.
+    pub exact: bool,
+    /// Ends the run, as a limit does, once [`Outcome::gap`](super::Outcome::gap) is this small.
+    pub gap: Option<f64>,
 }
 
 impl Default for SolveOptions {
@@ -84,6 +90,8 @@ impl Default for SolveOptions {
             interrupt: None,
             presolve: true,
             bisect: false,
+            exact: false,
+            gap: None,
         }
     }
 }

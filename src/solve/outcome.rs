@@ -76,6 +76,9 @@ pub struct Outcome {
     pub principal_variation: Option<Vec<Turn>>,
     /// What looks like a modelling mistake.
     pub warnings: Vec<String>,
+    /// False if the proof of the status or of a bound rests on floating point. Moves and the values of
+    /// plays are exact numbers either way.
+    pub exact: bool,
     pub(crate) limit: Option<Limit>,
     /// The game was over before the first move, which is therefore any move at all.
     pub(crate) is_forfeit: bool,
@@ -97,6 +100,7 @@ impl Outcome {
             first_move: None,
             principal_variation: None,
             warnings: Vec::new(),
+            exact: true,
             limit: None,
             is_forfeit: false,
             solved_by: None,
@@ -122,6 +126,7 @@ impl Outcome {
                 Self { objective: reported(upper), bound: reported(lower), ..Self::new(status) }
             }
         };
+        outcome.exact = standing.lower.is_exact && standing.upper.is_exact;
         let mut first_move = standing.play.clone().or_else(|| standing.first_move.clone());
         if standing.ending == Some(Ending::Forfeit) {
             first_move = Some(continuous::fill(model, vec![None; model.variable_count()]));

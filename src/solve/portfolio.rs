@@ -41,7 +41,11 @@ pub(super) fn boolean_method(engine: EngineChoice) -> Option<Method> {
         EngineChoice::Abstraction => Some(Method::Abstraction),
         EngineChoice::Qcdcl => Some(Method::Qcdcl),
         EngineChoice::Diagrams => Some(Method::Diagrams),
-        EngineChoice::Expansion | EngineChoice::Search | EngineChoice::Mix | EngineChoice::Brute => None,
+        EngineChoice::Expansion
+        | EngineChoice::Search
+        | EngineChoice::Mix
+        | EngineChoice::Brute
+        | EngineChoice::Ccg => None,
     }
 }
 

@@ -11,6 +11,9 @@ impl Staged {
     /// clauses or rows.
     pub(crate) fn integer_game(model: &Model, goal: &Goal) -> Result<Self, StagingError> {
         if let Some(program) = model.program() {
+            if let Some(name) = model.early_continuous() {
+                return Err(StagingError::Continuous(name.to_owned()));
+            }
             let (program, _) = integral::make_integer(program);
             let mut terms = program
                 .rows
@@ -45,11 +48,25 @@ impl Staged {
             Matrix::Circuit(_) => unreachable!("a circuit is encoded before it is staged"),
             Matrix::Linear(program) => program,
         };
+        assert!(model.early_continuous().is_none(), "only a last block of ∃ is continuous");
         let (program, fractions) = integral::make_integer(program);
-        let (own, uncertain) = (exact_rows(&program.rows), exact_rows(&program.uncertainty));
-        let mut draft = Draft::new(prefix, &program.domains);
+        let inhabited =
+            inhabited || witness::is_found_quickly(&exact_rows(&program.uncertainty), &program.domains);
+        let (mut draft, can_strand) = Draft::with_legality(prefix, &program, inhabited);
+        let mut units = Units { fractions, ..Units::default() };
+        if let Some(objective) = &program.objective {
+            pose_goal(&mut draft, objective, goal, &program.rows, &mut units)?;
+        }
+        Ok(Self { can_strand: can_strand || !inhabited, units, ..draft.finish()? })
+    }
+}
 
-        let inhabited = inhabited || witness::is_found_quickly(&uncertain, &program.domains);
+impl Draft {
+    /// The program's rows, placed so that legality is a row check, and whether ∃ might leave ∀ without
+    /// a move. `inhabited` says that the uncertainty system is known to have a solution.
+    pub(crate) fn with_legality(prefix: &Prefix, program: &Program, inhabited: bool) -> (Self, bool) {
+        let (own, uncertain) = (exact_rows(&program.rows), exact_rows(&program.uncertainty));
+        let mut draft = Self::new(prefix, &program.domains);
         let can_strand = legality::can_strand(&uncertain, &draft);
         if !inhabited {
             draft.open_with(Player::ForAll);
@@ -62,15 +79,15 @@ impl Staged {
         if can_strand {
             legality::place_with_completions(&mut draft, Player::Exists, &own, false);
         } else {
-            own.iter().for_each(|row| draft.place_earliest(row.clone()));
+            own.into_iter().for_each(|row| draft.place_earliest(row));
         }
-
-        let mut units = Units { fractions, ..Units::default() };
-        if let Some(objective) = &program.objective {
-            pose_goal(&mut draft, objective, goal, &own, &mut units)?;
-        }
-        Ok(Self { can_strand: can_strand || !inhabited, units, ..draft.finish()? })
+        (draft, can_strand)
     }
+}
+
+/// Whether ∃ might leave ∀ without a legal move.
+pub(crate) fn can_strand(prefix: &Prefix, program: &Program) -> bool {
+    legality::can_strand(&exact_rows(&program.uncertainty), &Draft::new(prefix, &program.domains))
 }
 
 fn exact_rows(rows: &[Row]) -> Vec<ExactRow> {
@@ -81,7 +98,7 @@ fn pose_goal(
     draft: &mut Draft,
     objective: &Objective,
     goal: &Goal,
-    own: &[ExactRow],
+    own: &[Row],
     units: &mut Units,
 ) -> Result<(), StagingError> {
     let last = draft.final_stage();
@@ -106,7 +123,7 @@ fn pose_goal(
     };
     if draft.is_mixed(&row) && !draft.holds_mixed_rows(last) {
         // Stages do not share continuous variables, so this one needs their rows again.
-        let mixed = own.iter().filter(|row| draft.is_mixed(row)).cloned().collect();
+        let mixed = exact_rows(own).into_iter().filter(|row| draft.is_mixed(row)).collect();
         draft.place(last, mixed);
     }
     draft.place(last, vec![row]);

@@ -7,18 +7,18 @@ use crate::model::{Domain, Inequality, Interval, MAX_MAGNITUDE, Number, Player, 
 
 /// `terms <= rhs`.
 #[derive(Clone, Debug)]
-pub(super) struct ExactRow {
-    pub(super) terms: Vec<(Var, Number)>,
-    pub(super) rhs: Number,
+pub(crate) struct ExactRow {
+    pub(crate) terms: Vec<(Var, Number)>,
+    pub(crate) rhs: Number,
 }
 
 /// The model's variables keep their numbers; helpers follow, whatever their stage.
-pub(super) struct Draft {
-    pub(super) domains: Vec<Domain>,
-    pub(super) stage_of: Vec<usize>,
-    pub(super) players: Vec<Player>,
+pub(crate) struct Draft {
+    pub(crate) domains: Vec<Domain>,
+    pub(crate) stage_of: Vec<usize>,
+    pub(crate) players: Vec<Player>,
     pub(super) cost: Vec<(Var, i64)>,
-    rows: Vec<Vec<ExactRow>>,
+    pub(crate) rows: Vec<Vec<ExactRow>>,
     model_variables: usize,
 }
 
@@ -39,7 +39,7 @@ impl Draft {
     }
 
     /// Makes the first stage `player`'s, by an empty one if need be.
-    pub(super) fn open_with(&mut self, player: Player) {
+    pub(crate) fn open_with(&mut self, player: Player) {
         if self.players[0] != player {
             self.players.insert(0, player);
             self.rows.insert(0, Vec::new());
@@ -48,7 +48,7 @@ impl Draft {
     }
 
     /// Adds an empty stage for each player at the end.
-    pub(super) fn append_round(&mut self) {
+    pub(crate) fn append_round(&mut self) {
         self.players.extend([Player::ForAll, Player::Exists]);
         self.rows.resize(self.players.len(), Vec::new());
     }

@@ -15,6 +15,8 @@ mod witness;
 
 use std::ops::Range;
 
+pub(crate) use build::can_strand;
+pub(crate) use draft::{Draft, ExactRow};
 use thiserror::Error;
 
 use crate::model::{Clauses, Inequality, Interval, Lit, Matrix, Model, Names, Number, Player, Prefix, Var};
@@ -83,6 +85,7 @@ pub(crate) struct Units {
 }
 
 impl Units {
+    #[cfg(test)]
     pub(crate) fn objective(&self, cost: i64) -> Number {
         &self.offset + &self.step * Number::from(cost)
     }

@@ -33,7 +33,12 @@ fn with_last_word(model: &Model, mut program: Program, bound: &Row) -> Result<Mo
     program.domains.push(Domain::BINARY);
 
     let mut order: Vec<Var> = (0..=count).collect();
-    order.sort_by_key(|&var| program.domains[var].is_continuous());
+    let last = model.prefix().blocks().last().filter(|block| block.player == Player::Exists);
+    let is_late = |var: Var| {
+        program.domains[var].is_continuous() && last.is_some_and(|block| block.vars.contains(&var))
+    };
+    let may_wait = !program.uncertainty.iter().flat_map(Row::terms).any(|term| is_late(term.0));
+    order.sort_by_key(|&var| may_wait && is_late(var));
     let (mut prefix, mut names, mut positions) = (Prefix::default(), Names::default(), vec![0; count + 1]);
     for &var in &order {
         positions[var] =
@@ -54,6 +59,6 @@ fn with_last_word(model: &Model, mut program: Program, bound: &Row) -> Result<Mo
         objective: None,
     };
     let result =
-        Model::new(prefix, names, Matrix::Linear(program)).expect("continuous variables are still last");
+        Model::new(prefix, names, Matrix::Linear(program)).expect("the domains are those of a valid model");
     Ok(result.with_first_move_len(model.first_move_len()))
 }

@@ -27,6 +27,9 @@ pub enum TranslateError {
     /// The variable of this name is continuous and no implied integer.
     #[error("{0} is continuous, and its rows do not make it an integer, so it cannot be spelled in bits")]
     Continuous(String),
+    /// The variable of this name is a continuous move of ∀, which has no list of scenarios.
+    #[error("{0} is a continuous move of ∀, so its scenarios cannot be listed")]
+    ContinuousMove(String),
     /// The objective's variable of this name has an infinite bound, where a finite one is needed.
     #[error("{0} needs finite bounds to bound the objective under decision-dependent uncertainty")]
     Unbounded(String),

@@ -25,6 +25,11 @@ impl Model {
         {
             return Ok(model);
         }
+        let is_continuous_move =
+            |&var: &Var| program.domains[var].is_continuous() && model.prefix().owner(var) == Player::ForAll;
+        if let Some(var) = (0..program.domains.len()).find(is_continuous_move) {
+            return Err(TranslateError::ContinuousMove(model.names().get(var).to_owned()));
+        }
         if program.is_decision_dependent(model.prefix()) {
             // Clauses can say who has no legal move; a set of scenarios cannot.
             return match program.objective {

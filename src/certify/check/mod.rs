@@ -82,6 +82,11 @@ impl Certificate {
         if self.model != identity::digest(model) {
             return Err(Flaw("the certificate was made for another model".to_owned()));
         }
+        if let Some(name) = model.early_continuous() {
+            return Err(Flaw(format!(
+                "this format proves nothing of a model with the continuous {name} before its last move"
+            )));
+        }
         let words = identity::lexicon(model);
         self.goals_and_strategies()
             .try_for_each(|(goal, strategy)| visit(&mut Checker::new(model, &words, self, goal, strategy)?))

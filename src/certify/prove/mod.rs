@@ -39,6 +39,11 @@ pub enum CertifyError {
     /// The outcome is not that of this model, or an engine has failed.
     #[error("the verdict could not be certified: {0}")]
     Failed(String),
+    /// The continuous variable of this name stands outside a last block of ∃.
+    #[error(
+        "{0} is continuous and not in a last block of ∃, and there are no certificates for such models yet"
+    )]
+    EarlyContinuous(String),
 }
 
 impl From<Stopped> for CertifyError {
@@ -78,6 +83,11 @@ pub fn certify(
     prove(model, claim, &first_move, options)
 }
 
+/// Whether the model is of a kind that has certificates.
+pub(crate) fn admit(model: &Model) -> Result<(), CertifyError> {
+    model.early_continuous().map_or(Ok(()), |name| Err(CertifyError::EarlyContinuous(name.to_owned())))
+}
+
 /// The strategy of whoever moves first opens with the integers among the values `first_move`.
 pub(super) fn prove(
     model: &Model,
@@ -85,6 +95,7 @@ pub(super) fn prove(
     first_move: &[Number],
     options: &SolveOptions,
 ) -> Result<Certificate, CertifyError> {
+    admit(model)?;
     if !matches!(claim, Claim::True | Claim::False) && !model.has_objective() {
         return Err(CertifyError::Failed("the model has no objective".to_owned()));
     }

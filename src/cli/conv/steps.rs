@@ -21,6 +21,7 @@ pub(super) fn apply(model: Model, arguments: &Arguments, target: Option<Format>)
             }
             TranslateError::NoObjective => "leave out --bound",
             TranslateError::Continuous(_) => "--to qlp, smtlib and lp keep continuous variables",
+            TranslateError::ContinuousMove(_) => "--to qlp and smtlib keep it",
             TranslateError::TooLarge(_) if target == Some(Format::Lp) => "--expansion-limit raises the limit",
             _ => return error.into(),
         };

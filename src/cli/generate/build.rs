@@ -13,8 +13,8 @@ use crate::generate::knapsack::Knapsack;
 use crate::generate::lot_sizing::LotSizing;
 use crate::generate::random::{Arithmetic, Shape};
 use crate::generate::scenarios::{Scenarios, Task};
-use crate::generate::{reachability, small};
-use crate::model::Model;
+use crate::generate::{inventory, location, reachability, small};
+use crate::model::{Model, Number};
 
 /// The most literals or terms in a model, by a rough count; that many make a file of about 1 GB.
 const MAX_TERMS: usize = 100_000_000;
@@ -29,6 +29,7 @@ impl Family {
                 Some(_) => Form::Circuit,
             })
         };
+        let quarter = |count: usize| Number::from(count.div_ceil(4) as i64);
         Ok(match *self {
             Self::RandomParity { size, form } => {
                 check_size(&[24, size])?;
@@ -64,6 +65,15 @@ impl Family {
                 check_size(&[periods, periods / 2 + 2, basic + urgent + 1])?;
                 LotSizing::random(periods, basic, urgent, budget, rng).model()
             }
+            Self::Location { sites, customers, ref budget } => {
+                let customers = customers.unwrap_or(sites);
+                check_size(&[4, sites, customers])?;
+                location::model(sites, customers, budget.clone().unwrap_or_else(|| quarter(customers)), rng)
+            }
+            Self::Inventory { periods, adaptive, ref budget } => {
+                check_size(&[12, periods])?;
+                inventory::model(periods, adaptive, budget.clone().unwrap_or_else(|| quarter(periods)), rng)
+            }
             Self::Kbkf { size } => check_size(&[14, size]).map(|()| crafted::kbkf(size))?,
             Self::Equality { size } => check_size(&[7, size]).map(|()| crafted::equality(size))?,
             Self::Parity { size } => check_size(&[12, size]).map(|()| crafted::parity(size))?,
@@ -75,10 +85,7 @@ impl Family {
             Self::Tiny { form, size } => match suitable(form) {
                 Form::Clauses => small::clauses(rng, size.into()),
                 Form::Circuit => small::circuit(rng, size.into()),
-                Form::Linear => {
-                    let features = small::Features::integer_mix(rng);
-                    small::program(rng, size.into(), features)
-                }
+                Form::Linear => small::integer_program(rng, size.into()),
             },
             Self::TicTacToe { board, draw } => board.model(draw),
             Self::Reachability { doublings, ref graph, ref source, ref target } => {

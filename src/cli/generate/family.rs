@@ -6,6 +6,7 @@ use clap::builder::RangedU64ValueParser;
 use clap::{Args, Subcommand, ValueEnum, value_parser};
 
 use crate::generate::tic_tac_toe::Board;
+use crate::model::Number;
 
 #[derive(Subcommand)]
 pub(super) enum Family {
@@ -94,6 +95,32 @@ pub(super) enum Family {
         /// In how many periods the demand may be high; by default in all
         #[arg(long, value_name = "N")]
         budget: Option<u32>,
+    },
+    /// Two-stage location and transportation with uncertain demand; mixed-integer
+    #[command(after_help = "Examples:\n  qipgen location 10 --customers 15 --budget 3.5 -o location.qlp")]
+    Location {
+        /// The number of sites
+        #[arg(value_parser = at_least(1))]
+        sites: usize,
+        /// The number of customers; by default that of the sites
+        #[arg(long, value_name = "N", value_parser = at_least(1))]
+        customers: Option<usize>,
+        /// How many demands may rise in full, perhaps a fraction; by default a quarter of them
+        #[arg(long, value_name = "K", value_parser = budget)]
+        budget: Option<Number>,
+    },
+    /// Inventory with continuous orders and uncertain demand
+    #[command(after_help = "Examples:\n  qipgen inventory 12 --adaptive --budget 3 -o inventory.qlp")]
+    Inventory {
+        /// The number of periods
+        #[arg(value_parser = at_least(1))]
+        periods: usize,
+        /// Order in each period once the earlier demands are known, and not all at the start
+        #[arg(long)]
+        adaptive: bool,
+        /// How many demands may swing in full, perhaps a fraction; by default a quarter of them
+        #[arg(long, value_name = "K", value_parser = budget)]
+        budget: Option<Number>,
     },
     /// The formulas of Kleine Büning, Karpinski and Flögel; false
     #[command(after_help = "Examples:\n  qipgen kbkf 20 -o kbkf.qdimacs")]
@@ -249,4 +276,11 @@ fn at_least(least: u64) -> RangedU64ValueParser<usize> {
 
 fn parse_share(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|share| (0.0..=1.0).contains(share)).ok_or("expected a number from 0 to 1")
+}
+
+fn budget(text: &str) -> Result<Number, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|budget: &Number| !budget.is_negative())
+        .ok_or("expected a number from 0 up, such as 2 or 2.5")
 }

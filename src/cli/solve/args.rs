@@ -67,6 +67,14 @@ pub(super) struct Args {
     #[arg(long)]
     bisect: bool,
 
+    /// Forbid proofs that rest on floating point
+    #[arg(long)]
+    exact: bool,
+
+    /// Stop once the objective is within this relative gap of the bound, such as 0.01
+    #[arg(long, value_name = "GAP", value_parser = gap)]
+    gap: Option<f64>,
+
     /// Print the answer as one JSON object on one line
     #[arg(long)]
     pub(super) json: bool,
@@ -103,6 +111,13 @@ fn seconds(text: &str) -> Result<Duration, String> {
         .filter(|seconds| *seconds >= 0.0)
         .ok_or("expected a number of seconds, such as 2.5")?;
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+fn gap(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|gap: &f64| gap.is_finite() && *gap >= 0.0)
+        .ok_or("expected a fraction, such as 0.01 for 1 %")
 }
 
 fn assignment(text: &str) -> Result<(String, Number), String> {
@@ -150,6 +165,8 @@ impl Args {
             memory_limit: self.memory_limit.map(|megabytes| megabytes << 20),
             presolve: !self.no_presolve,
             bisect: self.bisect,
+            exact: self.exact || self.wants_evidence(),
+            gap: self.gap,
             ..defaults
         }
     }

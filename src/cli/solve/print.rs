@@ -32,6 +32,9 @@ pub(super) fn text(out: &mut impl Write, report: &Report) -> io::Result<()> {
     if let Some(limit) = outcome.limit {
         writeln!(out, "c stopped by: {}", limit_name(limit))?;
     }
+    if !outcome.exact {
+        writeln!(out, "c not exact: the proof rests on floating point; --exact forbids that")?;
+    }
     if let Some(header) = report.header.filter(|header| header.format != Format::Qlp) {
         let verdict = outcome.status.winner().map_or(-1, |winner| i32::from(winner == Player::Exists));
         writeln!(out, "s cnf {verdict} {} {}", header.variables, header.constraints)?;
@@ -93,6 +96,7 @@ pub(super) fn json(out: &mut impl Write, args: &Args, report: &Report) -> io::Re
         "principal_variation": play,
         "stopped_by": outcome.limit.map(limit_name),
         "version": JSON_VERSION,
+        "exact": outcome.exact,
     });
     if args.wants_evidence() {
         object["certified"] = json!(!report.files.is_empty());

@@ -32,6 +32,9 @@ pub(super) fn work(
         Err(cause) => bail!("--assume: {cause}"),
     });
     args.exports.admit(&model)?;
+    if args.wants_evidence() {
+        crate::certify::admit(&model)?;
+    }
     let opening = || Opening::new(&model, &args.assume).map_err(|cause| anyhow!("--assume: {cause}"));
     let assumed = (!args.assume.is_empty()).then(opening).transpose()?;
     send(Message::Read(Header {

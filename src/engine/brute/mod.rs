@@ -1,6 +1,7 @@
 //! The rules of the game, played out move by move. Every other engine is tested against this.
 
 mod elimination;
+pub(crate) mod tree;
 
 pub(crate) use super::Value;
 use crate::budget::{Budget, Stopped};

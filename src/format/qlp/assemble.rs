@@ -65,9 +65,8 @@ pub(super) fn assemble(
         let place =
             draft.variables.get_key_value(error.variable()).map_or(0, |(name, _)| cursor.offset_of(name));
         Fault::new(place, &error).hint(match error {
-            ModelError::EmptyDomain(_) => "see BOUNDS",
             ModelError::BoundTooLarge(_) => "give it tighter bounds in BOUNDS",
-            _ => "list it in GENERALS or BINARIES if it is an integer",
+            _ => "see BOUNDS",
         })
     })?;
     Ok(Content { model: model.with_filled_bounds(filled), variables: order.len(), constraints })

@@ -46,6 +46,11 @@ impl Arithmetic {
         ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * value.abs()
     }
 
+    /// Whether values a `step` apart near `value` are told apart in floating point too.
+    pub(crate) fn resolves(step: &Number, value: &Number) -> bool {
+        step.to_f64() > 10.0 * Self::tolerance(value.to_f64())
+    }
+
     /// Whether `value` is greater than `limit`, by more than rounding could explain.
     pub(crate) fn exceeds(&self, value: &Number, limit: &Number) -> bool {
         value > limit

@@ -32,9 +32,12 @@ pub(crate) enum Target {
 }
 
 impl Target {
-    /// Better than `value`, where values are whole `step`s apart if there is one.
+    /// Better than `value`, where values are multiples of `step` if there is one.
     pub(crate) fn beating(value: &Number, step: Option<&Number>) -> Self {
-        step.map_or_else(|| Self::Below(value.clone()), |step| Self::AtMost(value - step))
+        match step.filter(|step| Arithmetic::resolves(step, value)) {
+            Some(step) => Self::AtMost(((value / step).ceil() - Number::ONE) * step),
+            None => Self::Below(value.clone()),
+        }
     }
 
     pub(crate) fn limit(&self) -> Option<&Number> {

@@ -1,0 +1,94 @@
+//! Sums of products of at most one variable of ∃ and one of ∀.
+
+use crate::engine::mixed::constraint::scaled;
+use crate::model::{Domain, Number, Var};
+use crate::oracle::Limits;
+
+/// The factors of one term: ∀'s, then ∃'s.
+pub(super) type Factors = (Option<Var>, Option<Var>);
+
+/// Invariant: sorted by factors, with none twice and no zero coefficient.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Form(Vec<(Factors, Number)>);
+
+impl FromIterator<(Factors, Number)> for Form {
+    fn from_iter<I: IntoIterator<Item = (Factors, Number)>>(terms: I) -> Self {
+        let mut terms: Vec<_> = terms.into_iter().collect();
+        terms.sort_by_key(|term| term.0);
+        terms.dedup_by(|later, earlier| {
+            let is_same = later.0 == earlier.0;
+            if is_same {
+                earlier.1 += std::mem::take(&mut later.1);
+            }
+            is_same
+        });
+        terms.retain(|term| !term.1.is_zero());
+        Self(terms)
+    }
+}
+
+impl Form {
+    pub(super) fn constant(value: Number) -> Self {
+        [((None, None), value)].into_iter().collect()
+    }
+
+    pub(super) fn terms(&self) -> &[(Factors, Number)] {
+        &self.0
+    }
+
+    /// The terms without a variable of ∀, and those with one.
+    pub(super) fn split(&self) -> (&[(Factors, Number)], &[(Factors, Number)]) {
+        self.0.split_at(self.0.partition_point(|term| term.0.0.is_none()))
+    }
+
+    pub(super) fn has_products(&self) -> bool {
+        self.split().1.iter().any(|term| term.0.1.is_some())
+    }
+
+    pub(super) fn times(&self, factor: &Number) -> impl Iterator<Item = (Factors, Number)> {
+        self.0.iter().map(move |(factors, a)| (*factors, a * factor))
+    }
+
+    pub(super) fn minus(&self, other: &Self) -> Self {
+        self.0.iter().cloned().chain(other.times(&-Number::ONE)).collect()
+    }
+
+    /// With ∀'s `var` at `value`.
+    pub(super) fn at(&self, var: Var, value: &Number) -> Self {
+        let term = |(factors, a): &(Factors, Number)| match factors.0 == Some(var) {
+            true => ((None, factors.1), a * value),
+            false => (*factors, a.clone()),
+        };
+        self.0.iter().map(term).collect()
+    }
+
+    pub(super) fn value(&self, play: &[Number]) -> Number {
+        let product = |((first, second), a): &(Factors, Number)| {
+            first.iter().chain(second).fold(a.clone(), |product, &var| product * &play[var])
+        };
+        self.0.iter().map(product).sum()
+    }
+
+    /// No value of it is greater; `None` is infinite.
+    pub(super) fn greatest(&self, domains: &[Domain]) -> Option<Number> {
+        let greatest = |((of_for_all, of_exists), a): &(Factors, Number)| {
+            let range: Limits = of_exists
+                .map_or_else(|| (Some(a.clone()), Some(a.clone())), |var| scaled(&domains[var].bounds(), a));
+            let Some(var) = of_for_all else { return range.1 };
+            let (lower, upper) = domains[*var].bounds();
+            let at = |end: Number| if end.is_zero() { Some(end) } else { scaled(&range, &end).1 };
+            Some(at(lower?)?.max(at(upper?)?))
+        };
+        self.0.iter().map(greatest).sum()
+    }
+
+    pub(super) fn is_never_positive(&self, domains: &[Domain]) -> bool {
+        self.greatest(domains).is_some_and(|greatest| !greatest.is_positive())
+    }
+
+    pub(super) fn is_integral(&self, domains: &[Domain]) -> bool {
+        self.0.iter().all(|((first, second), a)| {
+            a.is_integer() && first.iter().chain(second).all(|&var| !domains[var].is_continuous())
+        })
+    }
+}
