@@ -36,12 +36,20 @@ impl Number {
 
     fn from_parts(numerator: i128, denominator: i128) -> Self {
         assert!(denominator != 0, "division by zero");
-        let divisor = if denominator == 1 { 1 } else { numerator.gcd(&denominator) * denominator.signum() };
-        let (numerator, denominator) = if divisor == 1 {
-            (numerator, denominator)
-        } else {
-            (numerator / divisor, denominator / divisor)
-        };
+        if denominator == 1 {
+            return Self::from_lowest_terms(numerator, 1);
+        } else if denominator > 0 && denominator.count_ones() == 1 {
+            let twos = numerator.trailing_zeros().min(denominator.trailing_zeros());
+            return Self::from_lowest_terms(numerator >> twos, denominator >> twos);
+        } else if let (Ok(size), Ok(short)) =
+            (u64::try_from(numerator.unsigned_abs()), u64::try_from(denominator.unsigned_abs()))
+        {
+            let divisor = short.gcd(&(size % short));
+            let sign = numerator.signum() * denominator.signum();
+            return Self::from_lowest_terms(sign * i128::from(size / divisor), (short / divisor).into());
+        }
+        let divisor = numerator.gcd(&denominator) * denominator.signum();
+        let (numerator, denominator) = (numerator / divisor, denominator / divisor);
         Self::from_lowest_terms(numerator, denominator)
     }
 

@@ -11,6 +11,8 @@ use crate::budget::{Budget, Scheduler};
 use crate::engine::{Entry, Ledger};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
+/// Reports on a large model take a while, so they are this many times their own length apart.
+const REPORT_SPACING: u32 = 30;
 const BASE_STACK: usize = 128 << 20;
 /// Search and brute force recurse once or twice a variable.
 const STACK_PER_VARIABLE: usize = 2 << 10;
@@ -96,20 +98,24 @@ pub(super) fn race(
     Track { ledger: ledger.clone(), scheduler: scheduler.clone(), events, stack }.start(lanes);
 
     let (mut finish, mut reported, mut failure) = (Finish::default(), None, None);
+    let mut report_due = Instant::now();
     while finish.limit.is_none() && finish.winner.is_none() && failure.is_none() {
         match inbox.recv_timeout(POLL_INTERVAL) {
             Ok(Event::Settled(name)) => finish.winner = Some(name),
             Ok(Event::Failed(message)) => failure = Some(message),
             Err(RecvTimeoutError::Disconnected) => break,
+            // The lane that has ended the ledger may be slow to clean up.
             Err(RecvTimeoutError::Timeout) if ledger.read(|standing| standing.ending.is_some()) => break,
             Err(RecvTimeoutError::Timeout) => {
                 finish.limit = limits.reached();
                 let bounds = Some(
                     ledger.read(|standing| (standing.lower.value.clone(), standing.upper.value.clone())),
                 );
-                if reported != bounds {
+                if let Some(now) = Some(Instant::now()).filter(|&now| reported != bounds && now >= report_due)
+                {
                     reported = bounds;
                     on_progress();
+                    report_due = now + REPORT_SPACING * now.elapsed();
                 }
             }
         }

@@ -131,11 +131,6 @@ impl<'a> Master<'a> {
         (0..self.branches[0].images.len()).map(|column| self.mip.value(column)).collect()
     }
 
-    /// The move of a relaxed solution.
-    pub(super) fn fractional_choice(&self) -> Vec<Number> {
-        (0..self.branches[0].images.len()).map(|column| self.mip.lp.value(column)).collect()
-    }
-
     /// The replies to the first move, the latest first.
     pub(super) fn replies(&self) -> Vec<Move> {
         let children = self.branches[0].children.iter().rev();

@@ -10,6 +10,7 @@ mod constraint;
 mod copy;
 mod counterpart;
 mod game;
+mod hull;
 mod master;
 mod optimiser;
 mod recourse;

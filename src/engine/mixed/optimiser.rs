@@ -15,8 +15,6 @@ use crate::oracle::{Arithmetic, Step, Target};
 const WORK_PER_PAUSE: u64 = 20_000_000;
 /// A refuted candidate is worth a bound, for a run that is stopped, each time the work has doubled from this.
 const FIRST_BOUND_AT: u64 = 60_000_000;
-/// Scenarios are generated for so many fractional solutions of the root.
-const MOST_RELAXED_ROUNDS: usize = 30;
 
 pub(super) struct Optimiser<'s, 'a> {
     solver: &'s mut Solver<'a>,
@@ -47,6 +45,9 @@ impl<'a> Solver<'a> {
     ) -> Result<Option<Plan>, Halt> {
         self.with_node(round, play, |solver, node, play| {
             node.master.enter(play);
+            if round == 0 {
+                node.master.mip.allow_cuts();
+            }
             let bound_due = solver.arithmetic.budget.spent() + FIRST_BOUND_AT;
             let (master, best, on_trust) = (&mut node.master, None, None);
             let mut optimiser = Optimiser {
@@ -73,8 +74,7 @@ impl<'a> Solver<'a> {
 
 impl Optimiser<'_, '_> {
     fn run(&mut self) -> Result<(), Halt> {
-        let (arithmetic, mut relaxed_rounds) = (self.solver.arithmetic, 0);
-        let is_two_stage = self.round + 1 == self.solver.game.last() && self.solver.game.floor.is_none();
+        let arithmetic = self.solver.arithmetic;
         loop {
             self.adopt_rival();
             if self.is_unbeatable() {
@@ -82,21 +82,21 @@ impl Optimiser<'_, '_> {
             }
             let step = self.master.mip.next(&self.target(), WORK_PER_PAUSE, arithmetic)?;
             self.report_bound(step == Step::Paused);
+            if crate::knob("TRACE", 0.0) > 1.0 && self.round == 0 {
+                eprintln!(
+                    "{:?} w {} nodes {} rows {} size {} bound {:.1} target {:?} closed {:.4}",
+                    step,
+                    arithmetic.budget.spent() / 1000000,
+                    self.master.mip.node_count,
+                    self.master.mip.lp.row_count(),
+                    self.master.size(),
+                    self.master.mip.bound(),
+                    self.target().limit().map(Number::to_f64),
+                    self.master.mip.closed()
+                );
+            }
             match step {
                 Step::Candidate => self.judge()?,
-                Step::Relaxed
-                    if is_two_stage
-                        && !self.solver.recourse.has_integers()
-                        && relaxed_rounds < MOST_RELAXED_ROUNDS =>
-                {
-                    relaxed_rounds += 1;
-                    let (choice, value) = (self.master.fractional_choice(), self.master.mip.lp.objective());
-                    if let Some(paths) =
-                        self.oppose(&choice, &Target::AtMost(value), Effort::Quick)?.refutation
-                    {
-                        self.solver.refine(self.master, &paths);
-                    }
-                }
                 Step::Exhausted if self.on_trust.is_none() => return Ok(()),
                 _ => {}
             }

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::adversary::{Effort, Hunt, Options, Referee};
 use super::constraint::activity;
 use super::game::Game;
+use super::hull::Hull;
 use super::master::{Master, Move, Path};
 use super::recourse::Recourse;
 use crate::budget::Stopped;
@@ -18,6 +19,11 @@ use crate::oracle::{Arithmetic, Step, Target};
 
 /// A node forgets its positions once they hold this many numbers.
 const MOST_REMEMBERED: usize = 200_000;
+
+/// Where one refutation is enough, so many earlier replies are tried first.
+const EARLIER_REPLIES: usize = 2;
+/// A linear master hedges against many paths, and gets there in fewer solves with several at a time.
+const CONVEX_REFUTATIONS: usize = 3;
 
 /// What ∀ can do about one move of ∃. Costs are those of all that follows the move.
 pub(super) struct Verdict {
@@ -29,6 +35,7 @@ pub(super) struct Verdict {
 
 /// Whether ∃ meets a target in some position. Costs are those from its move on.
 pub(super) enum Answer {
+    /// With the move, unless that is continuous and was not needed.
     Holds(Value, Vec<Number>),
     Fails(Vec<Path>),
 }
@@ -45,6 +52,8 @@ pub(super) struct Node<'a> {
     pub(super) master: Master<'a>,
     /// By what the earlier moves add to the open rows.
     known: FxHashMap<Vec<Number>, Knowledge>,
+    /// Present if the rest of the game is convex in that.
+    hull: Option<Hull>,
 }
 
 pub(super) struct Solver<'a> {
@@ -57,6 +66,13 @@ pub(super) struct Solver<'a> {
     rng: Rng,
     pub(super) refinements: u64,
     pub(super) boxes: u64,
+}
+
+impl Node<'_> {
+    fn forget(&mut self) {
+        self.known.clear();
+        self.hull.iter_mut().for_each(|hull| *hull = Hull::default());
+    }
 }
 
 impl<'a> Solver<'a> {
@@ -76,7 +92,7 @@ impl<'a> Solver<'a> {
     /// Forgets all values, for when the arithmetic changes. The trees stay.
     pub(super) fn forget(&mut self) {
         self.recourse.forget();
-        self.nodes.iter_mut().flat_map(FxHashMap::values_mut).for_each(|node| node.known.clear());
+        self.nodes.iter_mut().flat_map(FxHashMap::values_mut).for_each(Node::forget);
     }
 
     pub(super) fn options(&mut self, round: usize, position: &[Number]) -> Rc<Options<'a>> {
@@ -126,7 +142,8 @@ impl<'a> Solver<'a> {
             path.push(reply);
         }
         master.add(&[path]);
-        Ok(Node { master, known: FxHashMap::default() })
+        let hull = (game.floor.is_none() && game.is_convex_from(round)).then(Hull::default);
+        Ok(Node { master, known: FxHashMap::default(), hull })
     }
 
     /// `play` ends before ∃'s move in `round`, which is not the last.
@@ -151,12 +168,21 @@ impl<'a> Solver<'a> {
             {
                 return Ok(Answer::Holds(value, choice));
             }
+            if let Some(hull) = &mut node.hull
+                && let Some(bound) =
+                    hull.bound(&state, arithmetic)?.filter(|bound| target.admits(bound, arithmetic))
+            {
+                return Ok(Answer::Holds(Value::Cost(bound), Vec::new()));
+            }
             let is_missed =
                 known.and_then(|known| known.missed.as_ref()).is_some_and(|missed| target.is_within(missed));
             let best =
                 if is_missed { None } else { solver.generate(round, &mut node.master, play, target)? };
             if node.known.len() * (4 + state.len()) > MOST_REMEMBERED {
-                node.known.clear();
+                node.forget();
+            }
+            if let Some((hull, (Value::Cost(cost), _))) = node.hull.as_mut().zip(best.as_ref()) {
+                hull.add(&state, cost.clone());
             }
             let known = node.known.entry(state).or_default();
             if let Some((value, choice)) = best {
@@ -231,8 +257,13 @@ impl<'a> Solver<'a> {
         }
         let position = play.clone();
         let verdict = Verdict { refutation: None, bound: Value::Outright };
-        let mut descent = Descent { solver: self, round, play, target, verdict };
-        for reply in earlier.iter().filter(|reply| options.allows(reply)).take(2) {
+        let wanted = if self.game.is_convex_from(round + 1) { CONVEX_REFUTATIONS } else { 1 };
+        let mut descent = Descent { solver: self, round, play, target, verdict, wanted };
+        for reply in earlier.iter().filter(|reply| options.allows(reply)).take(if wanted == 1 {
+            EARLIER_REPLIES
+        } else {
+            0
+        }) {
             if descent.answer(reply)?.is_none() {
                 return Ok(descent.verdict);
             }
@@ -249,6 +280,8 @@ struct Descent<'s, 'a> {
     play: &'s mut Vec<Number>,
     target: &'s Target,
     verdict: Verdict,
+    /// How many more refuting moves it looks for.
+    wanted: usize,
 }
 
 impl Referee for Descent<'_, '_> {
@@ -266,8 +299,10 @@ impl Referee for Descent<'_, '_> {
             Answer::Fails(mut paths) => {
                 let reply: Move = values.into();
                 paths.iter_mut().for_each(|path| path.insert(0, reply.clone()));
-                self.verdict = Verdict { refutation: Some(paths), bound: Value::Lost };
-                Ok(None)
+                self.verdict.refutation.get_or_insert_default().extend(paths);
+                self.verdict.bound = Value::Lost;
+                self.wanted -= 1;
+                Ok((self.wanted > 0).then(|| (Value::Lost, Vec::new())))
             }
         }
     }

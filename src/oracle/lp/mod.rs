@@ -163,6 +163,10 @@ impl Lp {
         self.simplex.solve(cutoff, budget)
     }
 
+    pub(super) fn start_from(&mut self, basis: &[Place], budget: &Budget) -> Result<(), Stopped> {
+        self.update_simplex(budget).map(|()| self.simplex.set_basis(basis))
+    }
+
     /// Solves exactly, from where floating point has left off.
     pub(super) fn confirm(&mut self, budget: &Budget) -> Result<Status, Stopped> {
         let places = self.simplex.basis();

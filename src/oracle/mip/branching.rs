@@ -8,7 +8,7 @@ const INTEGRALITY_TOLERANCE: f64 = 1e-7;
 /// Pseudocosts count once they rest on this many observations each way.
 const RELIABLE: f64 = 2.0;
 /// Trials end after this many that brought nothing better.
-const LOOKAHEAD: usize = 4;
+const LOOKAHEAD: usize = 3;
 const TRIAL_STEPS: usize = 20;
 
 /// The objective's gain for each unit that a branch moves the variable: down, then up.
@@ -112,7 +112,8 @@ impl Mip {
             }
         }
         let ([down, up], mut branching) = best.expect("some integer is fractional");
-        if up <= down {
+        // Rounding up keeps more plunges feasible, since integers mostly buy capacity.
+        if up <= 2.0 * down {
             branching.children.reverse();
         }
         Ok(branching)

@@ -6,6 +6,7 @@
 //! our own, and a node is dropped only on a safe bound or a rational solve.
 
 mod branching;
+mod cuts;
 mod flow;
 mod handover;
 mod knapsack;
@@ -126,6 +127,10 @@ pub(crate) struct Mip {
     integers: Vec<Integer>,
     /// If set, only the integers of rank 0 have to be whole in a candidate.
     first_rank_decides: bool,
+    allows_cuts: bool,
+    cut_rounds: u32,
+    /// Each one's row and right side.
+    cuts: Vec<(Variable, Number)>,
     tree: Tree,
     handover: Handover,
     pub(crate) node_count: u64,
@@ -170,6 +175,9 @@ impl Mip {
         }
     }
 
+    pub(crate) fn closed(&self) -> f64 {
+        self.tree.closed
+    }
     pub(crate) fn has_integers(&self) -> bool {
         !self.integers.is_empty()
     }
@@ -204,9 +212,14 @@ impl Mip {
         arithmetic: &Arithmetic,
     ) -> Result<Step, Stopped> {
         let end = arithmetic.budget.spent().saturating_add(work);
+        if arithmetic.is_exact() {
+            self.switch_cuts(false);
+            self.cuts.clear();
+        }
         loop {
+            self.escalate(arithmetic)?;
             let before = arithmetic.budget.spent();
-            let step = match self.is_for_highs(arithmetic) {
+            let step = match self.handover.is_done && arithmetic.may_round() {
                 true => self.ask_highs(target, arithmetic)?,
                 false => self.visit_node(target, arithmetic)?,
             };
@@ -238,7 +251,9 @@ impl Mip {
                 |integer: &Integer| Interval::point(self.lp.rough_value(integer.column).round() as i64);
             let points: Vec<Interval> = self.integers.iter().map(whole).collect();
             points.into_iter().enumerate().for_each(|(index, point)| self.narrow(index, point));
+            self.switch_cuts(false);
             let status = self.lp.solve_exactly(budget)?;
+            self.switch_cuts(true);
             node.into_iter().enumerate().for_each(|(index, range)| self.narrow(index, range));
             if status != Status::Optimal {
                 return Ok(None);

@@ -12,6 +12,11 @@ use crate::oracle::lp::{Arithmetic, Ending, Place, Status};
 
 /// A plunge goes on while it is within this share of the gap above the best open node.
 const PLUNGE_DEPTH: f64 = 0.5;
+/// A plunge that has not ended after this many nodes is chipping at a wide integer.
+const LONGEST_PLUNGE: usize = 300;
+/// The first trial starts after this many nodes and may take as many; later ones take a share of the tree's.
+const FIRST_TRIAL: usize = if cfg!(test) { 2 } else { 20 };
+const TRIAL_SHARE: usize = 8;
 /// Beyond this many bytes of open nodes the search is depth first.
 const MOST_OPEN_BYTES: usize = 200 << 20;
 const BYTES_PER_NODE: usize = 200;
@@ -29,7 +34,7 @@ struct Node {
     /// It holds as rigorously as the arithmetic demands; the `estimate` need not.
     bound: f64,
     estimate: f64,
-    /// Its share of the whole tree, with half to each child.
+    /// Its share of the whole tree, with half to each child. A node of a trial has none.
     share: f64,
     /// The integer that was branched on, and how far that moved it.
     branched: Option<(usize, f64)>,
@@ -60,6 +65,14 @@ pub(super) struct Tree {
     current: Option<Node>,
     plunge: Vec<Node>,
     open: BinaryHeap<Node>,
+    /// A short search around one node's solution, for the sake of a candidate. It repeats part of the
+    /// tree, and so may be dropped at any time.
+    trial: Vec<Node>,
+    /// The nodes visited so far, and the counts at which the plunge and the trial end and the next trial is due.
+    visited: usize,
+    plunge_end: usize,
+    trial_end: usize,
+    trial_due: usize,
     /// The share of the tree that is done with.
     pub(super) closed: f64,
     /// How many variables the program had when the root was last shown as `Relaxed`.
@@ -77,7 +90,18 @@ impl Default for Tree {
             share: 1.0,
             branched: None,
         };
-        Self { current: Some(root), plunge: Vec::new(), open: BinaryHeap::new(), closed: 0.0, shown: 0 }
+        Self {
+            current: Some(root),
+            plunge: Vec::new(),
+            open: BinaryHeap::new(),
+            trial: Vec::new(),
+            visited: 0,
+            plunge_end: LONGEST_PLUNGE,
+            trial_end: 0,
+            trial_due: FIRST_TRIAL,
+            closed: 0.0,
+            shown: 0,
+        }
     }
 }
 
@@ -96,6 +120,13 @@ impl Tree {
     }
 
     fn pop(&mut self, threshold: f64, bytes_per_node: usize) -> Option<Node> {
+        self.visited += 1;
+        if self.visited > self.trial_end {
+            self.trial.clear();
+        }
+        if let Some(node) = std::iter::from_fn(|| self.trial.pop()).find(|node| node.bound <= threshold) {
+            return Some(node);
+        }
         loop {
             let best = self
                 .open
@@ -105,10 +136,12 @@ impl Tree {
                 .map(|node| node.estimate)
                 .reduce(f64::min)?;
             let is_crowded = self.open.len() * bytes_per_node > MOST_OPEN_BYTES;
-            let is_promising =
-                |node: &Node| is_crowded || node.estimate <= best + PLUNGE_DEPTH * (threshold - best);
-            if !self.plunge.last().is_some_and(is_promising) {
+            let is_promising = |node: &Node| {
+                self.visited < self.plunge_end && node.estimate <= best + PLUNGE_DEPTH * (threshold - best)
+            };
+            if !is_crowded && !self.plunge.last().is_some_and(is_promising) {
                 self.open.extend(self.plunge.drain(..));
+                self.plunge_end = self.visited + LONGEST_PLUNGE;
             }
             let node = self.plunge.pop().or_else(|| self.open.pop())?;
             if node.bound <= threshold {
@@ -117,6 +150,11 @@ impl Tree {
             self.closed += node.share;
         }
     }
+}
+
+/// However deep a node is, it keeps a share, and so is no trial's.
+fn halved(share: f64) -> f64 {
+    if share > 1e-300 { share / 2.0 } else { share }
 }
 
 /// What the relaxation of a node says.
@@ -231,6 +269,9 @@ impl Mip {
 
     fn branch(&mut self, node: Node, threshold: f64, arithmetic: &Arithmetic) -> Result<(), Stopped> {
         let mut restriction = node.restriction.clone();
+        if self.tree.visited >= self.tree.trial_due && node.share > 0.0 {
+            self.start_trial(&node);
+        }
         let ranges = self.ranges_by_reduced_cost(threshold, arithmetic);
         let Branching { index, children } =
             self.choose_branching(threshold - node.estimate, &arithmetic.budget)?;
@@ -240,15 +281,38 @@ impl Mip {
         let basis: Rc<[Place]> = self.lp.simplex.basis().into();
         for (range, distance) in children.into_iter().rev() {
             let own = Restriction { parent: restriction.clone(), ranges: vec![(index, range)] };
-            self.tree.plunge.push(Node {
+            let stack = if node.share > 0.0 { &mut self.tree.plunge } else { &mut self.tree.trial };
+            stack.push(Node {
                 restriction: Some(Rc::new(own)),
                 basis: Some(basis.clone()),
-                share: node.share / 2.0,
+                share: halved(node.share),
                 branched: Some((index, distance)),
                 ..node
             });
         }
         Ok(())
+    }
+
+    /// Keeps each integer to the roundings of its value in `node` (Berthold's RENS, 2014).
+    fn start_trial(&mut self, node: &Node) {
+        let roundings = |(index, integer): (usize, &super::Integer)| {
+            let value = self.lp.rough_value(integer.column);
+            let end = |end: f64| (end as i64).clamp(integer.narrowed.lower, integer.narrowed.upper);
+            (index, Interval { lower: end((value + 1e-6).floor()), upper: end((value - 1e-6).ceil()) })
+        };
+        let decisive = self.integers.iter().enumerate().filter(|entry| entry.1.rank == 0);
+        let restriction =
+            Restriction { parent: node.restriction.clone(), ranges: decisive.map(roundings).collect() };
+        let (tree, basis) = (&mut self.tree, Some(self.lp.simplex.basis().into()));
+        tree.trial.push(Node {
+            restriction: Some(restriction.into()),
+            basis,
+            share: 0.0,
+            branched: None,
+            ..*node
+        });
+        let length = FIRST_TRIAL + (tree.visited / TRIAL_SHARE).min(LONGEST_PLUNGE);
+        (tree.trial_end, tree.trial_due) = (tree.visited + length, tree.visited + TRIAL_SHARE * length);
     }
 
     /// An integer cannot leave its bound by more than the gap pays for.
@@ -270,6 +334,9 @@ impl Mip {
     /// Drops the candidate, and every solution with the same binaries of rank 0.
     pub(crate) fn exclude(&mut self) {
         let Some(mut node) = self.tree.current.take() else { return self.handover.give_up() };
+        if node.share == 0.0 {
+            return;
+        }
         (node.basis, node.branched) = (Some(self.lp.simplex.basis().into()), None);
         let open = self
             .integers
@@ -282,7 +349,7 @@ impl Mip {
                 let ranges = vec![(index, Interval::point(value))];
                 Some(Rc::new(Restriction { parent: node.restriction.clone(), ranges }))
             };
-            node.share /= 2.0;
+            node.share = halved(node.share);
             self.tree.open.push(Node {
                 restriction: fixed(integer.narrowed.lower + integer.narrowed.upper - taken),
                 ..node.clone()
@@ -294,7 +361,7 @@ impl Mip {
 
     /// Leaves the tree as it is, with no node in hand and the root's ranges.
     pub(super) fn step_back(&mut self) {
-        self.tree.plunge.extend(self.tree.current.take());
+        self.tree.plunge.extend(self.tree.current.take().filter(|node| node.share > 0.0));
         (0..self.integers.len()).for_each(|index| self.narrow(index, self.integers[index].range));
     }
 }

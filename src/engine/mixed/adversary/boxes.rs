@@ -7,7 +7,7 @@
 
 use super::options::{Options, Region};
 use super::residual::Residual;
-use super::worst_case::Hunt;
+use super::worst_case::{Hunt, Left};
 use crate::budget::Stopped;
 use crate::engine::mixed::constraint::{activity, point};
 use crate::model::Number;
@@ -38,10 +38,9 @@ impl<'a> Boxes<'a> {
     /// `None` if halving boxes might never end: exact arithmetic, and infinite slopes, need integers.
     pub(super) fn new(
         options: &'a Options<'a>,
-        mut residual: Residual,
+        residual: &Residual,
         arithmetic: &Arithmetic,
     ) -> Result<Option<Self>, Stopped> {
-        residual.drop_idle_bounds(options, arithmetic)?;
         let mut lp = residual.program(|limits| limits.clone(), true);
         let mut non_negative = || lp.add_column((Some(Number::ZERO), None), Number::ZERO);
         let prices: Vec<Variable> = options.rows.iter().map(|_| non_negative()).collect();
@@ -77,9 +76,14 @@ impl<'a> Boxes<'a> {
         Ok(Some(Self { options, lp, axes, prices, region: vec![nowhere; options.region.len()] }))
     }
 
-    /// Searches until the work `end`. Returns a bound on the cost in the boxes that are left, if any are;
-    /// its inner `None` is infinite.
-    pub(super) fn search(&mut self, hunt: &mut Hunt, end: u64) -> Result<Option<Option<Number>>, Stopped> {
+    /// The bound without branching; `None` is infinite.
+    pub(super) fn first_bound(&mut self, arithmetic: &Arithmetic) -> Result<Option<Number>, Stopped> {
+        let constant = self.enter(&self.options.region);
+        Ok(self.lp.optimum(arithmetic)?.map(|least| least + constant))
+    }
+
+    /// Searches until the work `end`.
+    pub(super) fn search(&mut self, hunt: &mut Hunt, end: u64) -> Result<Left, Stopped> {
         let (options, arithmetic) = (self.options, hunt.arithmetic);
         let mut open: Vec<(Region, Option<Number>)> = vec![(options.region.clone(), None)];
         while let Some((mut region, _)) = open.pop().filter(|_| !hunt.is_over()) {
@@ -121,7 +125,7 @@ impl<'a> Boxes<'a> {
             }
             open.extend([(lower, bound.clone()), (upper, bound)]);
             if arithmetic.budget.spent() > end {
-                return Ok(Some(
+                return Ok(Left::Some(
                     open.into_iter()
                         .map(|entry| entry.1)
                         .collect::<Option<Vec<_>>>()
@@ -129,7 +133,7 @@ impl<'a> Boxes<'a> {
                 ));
             }
         }
-        Ok(None)
+        Ok(Left::Nothing)
     }
 
     /// Returns the constant of the program's objective.

@@ -2,6 +2,7 @@
 
 mod affine;
 mod boxes;
+mod budgeted;
 mod enumeration;
 mod options;
 mod repairs;

@@ -12,7 +12,7 @@ use crate::oracle::{Arithmetic, Mip, Target};
 
 /// The moves are listed if that takes no more numbers than this.
 const MOST_LISTED_NUMBERS: usize = 400_000;
-const MOST_LISTED: usize = if cfg!(test) { 6 } else { 2000 };
+const MOST_LISTED: usize = if cfg!(test) { 4 } else { 300 };
 
 /// The least and the greatest value of each variable of the block.
 pub(super) type Region = Vec<(Number, Number)>;

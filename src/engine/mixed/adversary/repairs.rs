@@ -5,7 +5,7 @@
 
 use super::options::Options;
 use super::residual::Residual;
-use super::worst_case::Hunt;
+use super::worst_case::{Hunt, Left};
 use crate::budget::Stopped;
 use crate::engine::Value;
 use crate::engine::mixed::constraint::{Terms, activity, range_of};
@@ -62,8 +62,8 @@ impl<'a> Repairs<'a> {
         Some(Self { options, costs: residual.costs, sides, ceiling, floor })
     }
 
-    /// As [`super::boxes::Boxes::search`].
-    pub(super) fn search(mut self, hunt: &mut Hunt, end: u64) -> Result<Option<Option<Number>>, Stopped> {
+    /// Searches until the work `end`.
+    pub(super) fn search(mut self, hunt: &mut Hunt, end: u64) -> Result<Left, Stopped> {
         self.ceiling = self.ceiling.max(hunt.bar().unwrap_or_default()) + hunt.game_step() + Number::ONE;
         let (options, arithmetic) = (self.options, hunt.arithmetic);
         let mut mip = options.program(&options.region);
@@ -75,7 +75,7 @@ impl<'a> Repairs<'a> {
                 Step::Relaxed => {}
                 _ if arithmetic.budget.spent() > end => {
                     let bound = Some(-mip.bound()).filter(|&bound| bound < self.ceiling.to_f64() - 0.5);
-                    return Ok(Some(bound.map(|bound| near(bound).ceil())));
+                    return Ok(Left::Some(bound.map(|bound| near(bound).ceil())));
                 }
                 Step::Paused => {}
                 Step::Candidate => {
@@ -89,7 +89,7 @@ impl<'a> Repairs<'a> {
             }
         }
         hunt.allow_for(hunt.bar());
-        Ok(None)
+        Ok(Left::Nothing)
     }
 
     /// `cost + terms <= constant` for every move, given a scenario and a reply to it that cost `value`.

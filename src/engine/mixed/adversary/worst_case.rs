@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::affine::Referee;
 use super::boxes::Boxes;
+use super::budgeted::Budgeted;
 use super::options::{Harm, Options};
 use super::repairs::Repairs;
 use super::residual::Residual;
@@ -32,6 +33,14 @@ pub(in crate::engine::mixed) enum Effort {
     Bounded(u64),
     /// Until the target is refuted or proved.
     Complete,
+}
+
+/// The moves that a search has not dealt with.
+#[derive(PartialEq, Eq)]
+pub(super) enum Left {
+    Nothing,
+    /// They cost at most this; `None` is infinite.
+    Some(Option<Number>),
 }
 
 /// What a hunt has found. Costs are those of the move and the recourse.
@@ -96,45 +105,74 @@ impl<'a, 'g> Hunt<'a, 'g> {
                 _ => 0,
             };
         }
-        let left = if self.end == 0 { Some(None) } else { self.search(count)? };
-        let left = left.map_or(Value::Outright, |bound| bound.map_or(Value::Lost, Value::Cost));
+        let left = match if self.end == 0 { Left::Some(None) } else { self.search(count)? } {
+            Left::Nothing => Value::Outright,
+            Left::Some(bound) => bound.map_or(Value::Lost, Value::Cost),
+        };
         let seen = self.worst.as_ref().map_or(Value::Outright, |worst| worst.0.clone());
         Ok(Catch { bound: seen.max(left).max(self.unseen.clone()), worst: self.worst.take() })
     }
 
-    /// Returns what [`Boxes::search`] does.
-    fn search(&mut self, count: usize) -> Result<Option<Option<Number>>, Stopped> {
-        let (options, arithmetic, end) = (self.options, self.arithmetic, self.end);
-        let position = self.play[..options.start].to_vec();
-        if count == usize::MAX || (count > FEW_MOVES && self.recourse.has_integers()) {
-            let residual = Residual::new(options, &position);
-            self.try_to_break(&residual.bare)?;
-            if self.recourse.has_integers() {
-                if let Some(repairs) = Repairs::new(options, residual) {
-                    return repairs.search(self, end);
-                }
-            } else if let Some(mut boxes) = Boxes::new(options, residual, arithmetic)? {
-                if (0..options.region.len()).all(|var| options.is_integer(var)) || end < u64::MAX {
-                    return boxes.search(self, end);
-                }
-                // Boxes close in on a continuous worst case only in the limit, which is slow where it is
-                // not unique. So they take turns with the vertices.
-                for ration in (0..).map(|turn| FIRST_RATION << turn) {
-                    if boxes.search(self, arithmetic.budget.spent() + ration)?.is_none() {
-                        return Ok(None);
-                    }
-                    self.end = arithmetic.budget.spent() + ration / 2;
-                    if options.play_out(options.game.last() - 1, &position, self, arithmetic)?
-                        || self.is_over()
-                    {
-                        return Ok(None);
-                    }
-                }
-            }
+    fn search(&mut self, count: usize) -> Result<Left, Stopped> {
+        let (options, has_integers) = (self.options, self.recourse.has_integers());
+        if count < usize::MAX && (count <= FEW_MOVES || !has_integers) {
+            return self.enumerate();
         }
+        let residual = Residual::new(options, &self.play[..options.start]);
+        self.try_to_break(&residual.bare)?;
+        if !has_integers {
+            self.search_convex(residual)
+        } else if let Some(repairs) = Repairs::new(options, residual) {
+            repairs.search(self, self.end)
+        } else {
+            self.enumerate()
+        }
+    }
+
+    fn enumerate(&mut self) -> Result<Left, Stopped> {
+        let (options, position) = (self.options, self.play[..self.options.start].to_vec());
+        let arithmetic = self.arithmetic;
         let is_complete =
             self.is_over() || options.play_out(options.game.last() - 1, &position, self, arithmetic)?;
-        Ok((!is_complete).then_some(None))
+        Ok(if is_complete { Left::Nothing } else { Left::Some(None) })
+    }
+
+    /// Takes the search that has the better bound at its start.
+    fn search_convex(&mut self, mut residual: Residual) -> Result<Left, Stopped> {
+        let (options, arithmetic, end) = (self.options, self.arithmetic, self.end);
+        residual.drop_idle_bounds(options, arithmetic)?;
+        let mut boxes = Boxes::new(options, &residual, arithmetic)?;
+        if let Some(mut budgeted) = Budgeted::new(options, &residual) {
+            let own = budgeted.first_bound(self)?;
+            let rival = boxes.as_mut().map(|boxes| boxes.first_bound(arithmetic)).transpose()?.flatten();
+            if crate::knob("TRACE", 0.0) > 0.0 {
+                eprintln!(
+                    "bar {:?} budgeted {:?} boxes {:?}",
+                    self.bar().map(|b| b.to_f64()),
+                    own.as_ref().map(Number::to_f64),
+                    rival.as_ref().map(Number::to_f64)
+                );
+            }
+            let force = crate::knob("ADV", 0.0);
+            if force == 1.0 || force == 0.0 && rival.is_none_or(|rival| own.is_some_and(|own| own <= rival)) {
+                return budgeted.search(self, end);
+            }
+        }
+        let Some(mut boxes) = boxes else { return self.enumerate() };
+        if (0..options.region.len()).all(|var| options.is_integer(var)) || end < u64::MAX {
+            return boxes.search(self, end);
+        }
+        // Boxes close in on a continuous worst case only in the limit, which is slow where it is not
+        // unique. So they take turns with the vertices.
+        let mut ration = FIRST_RATION;
+        while boxes.search(self, arithmetic.budget.spent() + ration)? != Left::Nothing {
+            self.end = arithmetic.budget.spent() + ration / 2;
+            if self.enumerate()? == Left::Nothing {
+                break;
+            }
+            ration *= 2;
+        }
+        Ok(Left::Nothing)
     }
 
     /// Rows without a variable of the recourse each have a worst case of their own.

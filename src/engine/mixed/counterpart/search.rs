@@ -60,6 +60,7 @@ impl<'a> Search<'a> {
             found.into_iter().for_each(|found| self.offer(found, offset));
             return Ok(());
         }
+        mip.allow_cuts();
         mip.restart();
         loop {
             self.adopt_rival();

@@ -4,7 +4,7 @@ use super::{DUAL_TOLERANCE, Ending, LEAST_PIVOT, Simplex, State, primal_toleranc
 use crate::budget::{Budget, Stopped};
 use crate::oracle::lp::Place;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Scratch {
     pub(super) column: Vec<f64>,
     /// The leaving variable's row of the inverse.

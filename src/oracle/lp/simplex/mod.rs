@@ -44,7 +44,7 @@ struct State {
     weights: Vec<f64>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::oracle) struct Simplex {
     columns: Vec<Column<f64>>,
     /// Entries by variable.
@@ -94,7 +94,7 @@ impl Simplex {
         self.has_duals = false;
     }
 
-    pub(super) fn add_row(&mut self, terms: impl Iterator<Item = (Variable, f64)> + Clone) {
+    pub(in crate::oracle) fn add_row(&mut self, terms: impl Iterator<Item = (Variable, f64)> + Clone) {
         let sizes = terms.clone().map(|term| term.1.abs());
         let (least, most) =
             sizes.fold((f64::INFINITY, 0.0), |(least, most), size| (size.min(least), size.max(most)));
@@ -148,6 +148,19 @@ impl Simplex {
 
     pub(in crate::oracle) fn objective(&self) -> f64 {
         self.costs.iter().zip(&self.state.values).map(|(cost, value)| cost * value).sum()
+    }
+
+    /// At an optimum: the weight of each row in the sum that gives the basic `var` in terms of the
+    /// nonbasic ones.
+    pub(in crate::oracle) fn tableau_weights(&self, var: Variable) -> Vec<f64> {
+        let mut weights: Vec<f64> =
+            self.state.head.iter().map(|&basic| f64::from(basic as usize == var)).collect();
+        self.factors.solve_transposed(&mut weights);
+        weights
+            .iter_mut()
+            .zip(&self.logical)
+            .for_each(|(weight, &own)| *weight *= -self.scales[own as usize]);
+        weights
     }
 
     pub(super) fn culprit(&self) -> Option<Variable> {
@@ -232,7 +245,7 @@ impl Simplex {
         if !self.has_factors || !self.has_duals || self.state.places[var] != Place::Basic {
             return Ok(0.0);
         }
-        if self.factors.update_count() > MOST_UPDATES / 4 {
+        if self.factors.update_count() > MOST_UPDATES / 8 {
             self.refactor(budget)?;
             self.compute_duals(false);
         }
@@ -263,7 +276,7 @@ impl Simplex {
 
     fn wants_refactoring(&self) -> bool {
         let (proper, updates) = self.factors.sizes();
-        self.factors.update_count() >= MOST_UPDATES || updates > 200 + 4 * (proper + self.rows.len())
+        self.factors.update_count() >= MOST_UPDATES || updates > 200 + 2 * (proper + self.rows.len())
     }
 
     fn compute_duals(&mut self, is_shifted: bool) {
