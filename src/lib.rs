@@ -56,18 +56,3 @@ pub use model::{
 };
 pub use solve::{EngineChoice, OracleChoice, Outcome, SolveError, SolveOptions, Status, Turn, solve};
 pub use translate::{Prenexing, TranslateError};
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    static ALL: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    ALL.get_or_init(|| {
-        std::env::var("K")
-            .unwrap_or_default()
-            .split(',')
-            .filter_map(|kv| kv.split_once('='))
-            .map(|(k, v)| (k.to_owned(), v.parse().unwrap()))
-            .collect()
-    })
-    .iter()
-    .find(|e| e.0 == name)
-    .map_or(default, |e| e.1)
-}

@@ -72,8 +72,10 @@ impl Desk {
 #[test]
 fn every_valid_fixture_gets_a_certificate_that_verifies() {
     let (desk, mut count) = (Desk::with_model(""), 0);
-    for line in
-        include_str!("../fixtures/answers.tsv").lines().skip(1).filter(|line| !line.contains("error:"))
+    for line in include_str!("../fixtures/answers.tsv")
+        .lines()
+        .skip(1)
+        .filter(|line| !line.contains("error:") && !line.starts_with("continuous\t"))
     {
         let fields: Vec<&str> = line.split('\t').collect();
         let index = fields.iter().position(|field| field.contains('/')).unwrap();

@@ -42,8 +42,9 @@ fn hard_program() -> String {
 #[test]
 fn every_engine_gives_each_fixture_its_listed_answer() {
     let table = std::fs::read_to_string("fixtures/answers.tsv").unwrap();
-    let configurations: [&[&str]; 6] = [
+    let configurations: [&[&str]; 7] = [
         &[],
+        &["--exact"],
         &["--engine", "search"],
         &["--engine", "brute"],
         &["--engine", "mix", "--bisect", "--no-presolve"],
@@ -59,7 +60,9 @@ fn every_engine_gives_each_fixture_its_listed_answer() {
             assert!(text(&output.stderr).contains(message), "{path}");
             continue;
         }
-        for flags in configurations {
+        // Search takes no continuous variable before the last move.
+        let applies = |flags: &&[&str]| fields[0] != "continuous" || !flags.contains(&"search");
+        for flags in configurations.into_iter().filter(applies) {
             let answer = answer(&[&[path.as_str()], flags].concat(), "");
             match expected.parse::<qipkit::Number>() {
                 Ok(value) => assert_eq!(

@@ -83,7 +83,7 @@ pub struct Outcome {
     /// The game was over before the first move, which is therefore any move at all.
     pub(crate) is_forfeit: bool,
     /// The lane that finished first.
-    pub(crate) solved_by: Option<&'static str>,
+    pub(crate) solved_by: Option<String>,
     pub(crate) statistics: IndexMap<&'static str, u64>,
 }
 

@@ -64,11 +64,11 @@ fn resident_bytes() -> Option<u64> {
 pub(super) struct Finish {
     pub(super) limit: Option<Limit>,
     /// The lane that ended it.
-    pub(super) winner: Option<&'static str>,
+    pub(super) winner: Option<String>,
 }
 
 enum Event {
-    Settled(&'static str),
+    Ended(Option<String>),
     Failed(String),
 }
 
@@ -77,7 +77,7 @@ enum Event {
 struct Track {
     ledger: Arc<Ledger>,
     scheduler: Arc<Scheduler>,
-    events: Sender<Event>,
+    events: Arc<Sender<Event>>,
     stack: usize,
 }
 
@@ -92,20 +92,29 @@ pub(super) fn race(
     on_progress: &mut dyn FnMut(),
 ) -> Result<Finish, SolveError> {
     let (scheduler, (events, inbox)) = (Scheduler::new(options.threads), channel());
-    let stopper = scheduler.clone();
-    ledger.follow(move |standing| standing.ending.iter().for_each(|_| stopper.stop()));
+    let events = Arc::new(events);
+    // The lane that ends the ledger says so at once, since cleaning up may take it a while.
+    let (stopper, herald) = (scheduler.clone(), Arc::downgrade(&events));
+    ledger.follow(move |standing| {
+        if standing.ending.is_some() {
+            stopper.stop();
+            let lane = std::thread::current().name().map(str::to_owned);
+            herald.upgrade().iter().for_each(|events| _ = events.send(Event::Ended(lane.clone())));
+        }
+    });
     let stack = BASE_STACK + STACK_PER_VARIABLE * variables.min(1 << 20);
     Track { ledger: ledger.clone(), scheduler: scheduler.clone(), events, stack }.start(lanes);
 
     let (mut finish, mut reported, mut failure) = (Finish::default(), None, None);
     let mut report_due = Instant::now();
-    while finish.limit.is_none() && finish.winner.is_none() && failure.is_none() {
+    while finish.limit.is_none() && failure.is_none() {
         match inbox.recv_timeout(POLL_INTERVAL) {
-            Ok(Event::Settled(name)) => finish.winner = Some(name),
+            Ok(Event::Ended(lane)) => {
+                finish.winner = lane;
+                break;
+            }
             Ok(Event::Failed(message)) => failure = Some(message),
             Err(RecvTimeoutError::Disconnected) => break,
-            // The lane that has ended the ledger may be slow to clean up.
-            Err(RecvTimeoutError::Timeout) if ledger.read(|standing| standing.ending.is_some()) => break,
             Err(RecvTimeoutError::Timeout) => {
                 finish.limit = limits.reached();
                 let bounds = Some(
@@ -144,9 +153,7 @@ impl Track {
             budget.spend(0).and_then(|()| engine.run(&self.ledger, budget))
         }));
         match result {
-            Ok(Ok(_)) if self.ledger.read(|standing| standing.ending.is_some()) => {
-                _ = self.events.send(Event::Settled(name));
-            }
+            Ok(Ok(_)) if self.ledger.read(|standing| standing.ending.is_some()) => {}
             Ok(Ok(successors)) => self.start(successors),
             Ok(Err(_stopped)) => {}
             Err(_panic) => _ = self.events.send(Event::Failed(format!("the engine \"{name}\" failed"))),

@@ -7,7 +7,8 @@ use crate::engine::brute::{self, Value};
 use crate::generate::small::{self, Features, Layout};
 use crate::model::{Number, Player, Sense};
 
-const CONFIGURATIONS: [(EngineChoice, OracleChoice); 8] = [
+const CONFIGURATIONS: [(EngineChoice, OracleChoice); 9] = [
+    (EngineChoice::Ccg, OracleChoice::Auto),
     (EngineChoice::Auto, OracleChoice::Auto),
     (EngineChoice::Search, OracleChoice::Auto),
     (EngineChoice::Mix, OracleChoice::Auto),
@@ -30,6 +31,8 @@ fn integers(model: &Model, values: &[(String, Number)]) -> Vec<i64> {
 fn check(model: &Model, seed: u64) {
     let rng = &mut Rng::with_seed(seed);
     let (engine, oracle) = CONFIGURATIONS[seed as usize % CONFIGURATIONS.len()];
+    let engine =
+        if engine == EngineChoice::Ccg && model.program().is_none() { EngineChoice::Auto } else { engine };
     let options = SolveOptions {
         engine,
         oracle,
@@ -41,6 +44,7 @@ fn check(model: &Model, seed: u64) {
     let context = format!("seed {seed}, {options:?}");
     let outcome = solve(model, &options).expect(&context);
     let expected = brute::value(model);
+    assert!(outcome.exact || oracle == OracleChoice::Highs, "{context}");
 
     let objective = model.program().and_then(|program| program.objective.as_ref());
     let (status, value) = match (&expected, objective) {

@@ -16,13 +16,14 @@ const EXAMPLES: &str = "\
 Exit codes:
   10  ∃ wins: true, optimal or unbounded
   20  ∀ wins: false or infeasible
-   0  unknown: a limit or a signal came first
+   0  unknown: a limit, the gap or a signal came first
    1  an error in the input
    2  an error in the call
 
 Examples:
   qipsolve formula.qdimacs.gz
   qipsolve model.qlp --time-limit 60 --json
+  qipsolve model.qlp --gap 0.01
   qipsolve model.qlp --solution model.sol
   qipsolve model.qlp --certificate model.cert
   qipsolve model.qlp --assume x=1,y=0 --all-moves 10

@@ -109,7 +109,8 @@ pub(super) fn json(out: &mut impl Write, args: &Args, report: &Report) -> io::Re
 }
 
 pub(super) fn statistics(report: &Report) {
-    if let Some(lane) = report.outcome.solved_by.filter(|_| report.outcome.status != Status::Unknown) {
+    if let Some(lane) = report.outcome.solved_by.as_ref().filter(|_| report.outcome.status != Status::Unknown)
+    {
         say(format_args!("c solved by: {lane}"));
     }
     for (what, count) in &report.outcome.statistics {

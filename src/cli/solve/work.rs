@@ -10,7 +10,7 @@ use anyhow::{Result, anyhow, bail};
 use super::args::Args;
 use super::preview::Preview;
 use super::supervise::{Header, Message};
-use crate::certify::{CertifyError, certify};
+use crate::certify::{CertifyError, admit, certify};
 use crate::cli::evidence::Prepared;
 use crate::solve::{
     Opening, Outcome, SolveOptions, Status, all_moves, remaining, solve_after, solve_watched, widened_for,
@@ -33,7 +33,7 @@ pub(super) fn work(
     });
     args.exports.admit(&model)?;
     if args.wants_evidence() {
-        crate::certify::admit(&model)?;
+        admit(&model)?;
     }
     let opening = || Opening::new(&model, &args.assume).map_err(|cause| anyhow!("--assume: {cause}"));
     let assumed = (!args.assume.is_empty()).then(opening).transpose()?;

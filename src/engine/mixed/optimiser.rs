@@ -82,19 +82,6 @@ impl Optimiser<'_, '_> {
             }
             let step = self.master.mip.next(&self.target(), WORK_PER_PAUSE, arithmetic)?;
             self.report_bound(step == Step::Paused);
-            if crate::knob("TRACE", 0.0) > 1.0 && self.round == 0 {
-                eprintln!(
-                    "{:?} w {} nodes {} rows {} size {} bound {:.1} target {:?} closed {:.4}",
-                    step,
-                    arithmetic.budget.spent() / 1000000,
-                    self.master.mip.node_count,
-                    self.master.mip.lp.row_count(),
-                    self.master.size(),
-                    self.master.mip.bound(),
-                    self.target().limit().map(Number::to_f64),
-                    self.master.mip.closed()
-                );
-            }
             match step {
                 Step::Candidate => self.judge()?,
                 Step::Exhausted if self.on_trust.is_none() => return Ok(()),

@@ -5,6 +5,7 @@ use std::fmt::Display;
 
 use highs_sys::{HighsCallbackDataIn, HighsCallbackDataOut, HighsInt};
 
+use super::Request;
 use crate::budget::{Budget, Stopped};
 use crate::oracle::lp::{Place, Problem, float_limits};
 
@@ -25,6 +26,8 @@ struct Meter<'a> {
     budget: &'a Budget,
     work_per_iteration: u64,
     iterations: u64,
+    request: Option<Request>,
+    start: u64,
 }
 
 impl Instance {
@@ -88,9 +91,9 @@ impl Instance {
     }
 
     /// Returns the model's status.
-    pub(super) fn run(&mut self, budget: &Budget) -> Result<HighsInt, Stopped> {
+    pub(super) fn run(&mut self, request: Option<Request>, budget: &Budget) -> Result<HighsInt, Stopped> {
         let work_per_iteration = 20_000 + 25 * (self.rows.len() + self.columns.len()).min(10_000) as u64;
-        let mut meter = Meter { budget, work_per_iteration, iterations: 0 };
+        let mut meter = Meter { budget, work_per_iteration, iterations: 0, request, start: budget.spent() };
         // SAFETY: the instance is live, and `poll` is called only during the run, while `meter` is.
         let status = unsafe {
             highs_sys::Highs_setCallback(self.highs, Some(poll), (&raw mut meter).cast());
@@ -107,7 +110,16 @@ impl Instance {
         unsafe { highs_sys::Highs_getObjectiveValue(self.highs) }
     }
 
-    /// By our variable, after an optimal run.
+    pub(super) fn dual_bound(&self) -> f64 {
+        let mut bound = f64::NEG_INFINITY;
+        // SAFETY: the instance is live, and the name ends in NUL.
+        unsafe {
+            highs_sys::Highs_getDoubleInfoValue(self.highs, c"mip_dual_bound".as_ptr(), &raw mut bound)
+        };
+        bound
+    }
+
+    /// By our variable, after a run that found a solution.
     pub(super) fn values(&self) -> Vec<f64> {
         let (mut found, none) = (vec![0.0; self.columns.len()], std::ptr::null_mut());
         // SAFETY: there is room for each column, and HiGHS skips the null arrays.
@@ -158,5 +170,11 @@ unsafe extern "C" fn poll(
     };
     let count = u64::try_from(count).unwrap_or(0);
     let fresh = count.saturating_sub(std::mem::replace(&mut meter.iterations, count));
-    input.user_interrupt = meter.budget.spend(1000 + fresh * meter.work_per_iteration).is_err().into();
+    let is_stopped = meter.budget.spend(1000 + fresh * meter.work_per_iteration).is_err();
+    let is_enough = |request: &Request| {
+        kind == MIP_INTERRUPT
+            && output.mip_primal_bound < request.cutoff
+            && meter.budget.spent() - meter.start > request.ration
+    };
+    input.user_interrupt = (is_stopped || meter.request.as_ref().is_some_and(is_enough)).into();
 }

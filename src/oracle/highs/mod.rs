@@ -9,43 +9,49 @@ pub(super) use rows::Highs;
 use super::lp::{Place, Problem};
 use crate::budget::{Budget, Stopped};
 
-/// On programs that our own search has already found a good solution of, these cost more than they bring.
-const IDLE_OPTIONS: [&str; 5] = [
+/// While our own search has a solution that may be the best, these cost more than they bring.
+const HEURISTICS: [&str; 4] = [
     "mip_heuristic_run_feasibility_jump",
     "mip_heuristic_run_rins",
     "mip_heuristic_run_rens",
     "mip_heuristic_run_root_reduced_cost",
-    "mip_detect_symmetry",
 ];
 
+#[derive(Clone, Copy)]
+pub(super) struct Request {
+    /// No greater objective is wanted.
+    pub(super) cutoff: f64,
+    /// After this much work, any wanted solution will do.
+    pub(super) ration: u64,
+    pub(super) wants_heuristics: bool,
+}
+
+/// Solutions hold the value of each variable; those of the rows are 0.
 pub(super) enum Search {
-    /// The value of each variable; those of the rows are 0.
     Optimal(Vec<f64>),
+    Interrupted { values: Vec<f64>, bound: f64 },
     NoneWanted,
     Failed,
 }
 
-/// The best solution with an objective of at most `cutoff`, to HiGHS's tolerances.
+/// The best wanted solution, to HiGHS's tolerances.
 pub(super) fn best_solution(
     problem: &Problem,
     integers: &[usize],
-    cutoff: f64,
+    request: Request,
     budget: &Budget,
 ) -> Result<Search, Stopped> {
     let Some(mut highs) = Instance::new(problem, integers) else { return Ok(Search::Failed) };
-    for (option, value) in [("mip_rel_gap", 0.0), ("objective_bound", cutoff)] {
-        highs.set(option, value);
-    }
-    IDLE_OPTIONS.into_iter().for_each(|option| highs.set(option, false));
-    if let Ok(extra) = std::env::var("HOPT") {
-        for kv in extra.split(',') {
-            let (k, v) = kv.split_once('=').unwrap();
-            highs.set(k, v);
+    highs.set("mip_rel_gap", 0);
+    highs.set("objective_bound", request.cutoff);
+    HEURISTICS.into_iter().for_each(|option| highs.set(option, request.wants_heuristics));
+    let status = highs.run(Some(request), budget)?;
+    Ok(match (status, highs.objective() <= request.cutoff) {
+        (highs_sys::MODEL_STATUS_OPTIMAL, true) => Search::Optimal(highs.values()),
+        (highs_sys::MODEL_STATUS_REACHED_INTERRUPT, true) => {
+            Search::Interrupted { values: highs.values(), bound: highs.dual_bound() }
         }
-    }
-    Ok(match highs.run(budget)? {
-        highs_sys::MODEL_STATUS_OPTIMAL if highs.objective() <= cutoff => Search::Optimal(highs.values()),
-        highs_sys::MODEL_STATUS_OPTIMAL | highs_sys::MODEL_STATUS_INFEASIBLE => Search::NoneWanted,
+        (highs_sys::MODEL_STATUS_OPTIMAL | highs_sys::MODEL_STATUS_INFEASIBLE, _) => Search::NoneWanted,
         _ => Search::Failed,
     })
 }
@@ -53,5 +59,5 @@ pub(super) fn best_solution(
 /// An optimal basis of the linear program, if HiGHS finds one.
 pub(super) fn optimal_basis(problem: &Problem, budget: &Budget) -> Result<Option<Vec<Place>>, Stopped> {
     let Some(mut highs) = Instance::new(problem, &[]) else { return Ok(None) };
-    Ok((highs.run(budget)? == highs_sys::MODEL_STATUS_OPTIMAL).then(|| highs.basis()))
+    Ok((highs.run(None, budget)? == highs_sys::MODEL_STATUS_OPTIMAL).then(|| highs.basis()))
 }

@@ -4,14 +4,16 @@
 use super::{Mip, Step, Target};
 use crate::budget::Stopped;
 use crate::model::Interval;
-use crate::oracle::highs;
+use crate::oracle::highs::{self, Search};
 use crate::oracle::lp::{Arithmetic, Status};
 
-/// A tree gets this much work before it is cut, and after that `WORK_BEFORE_HIGHS`. Either is multiplied by
-/// up to `PATIENCE` while the tree looks like ending within that.
+/// A tree gets so much work before it is cut, and before it is handed over. It gets up to `PATIENCE`
+/// times as much while it looks like ending within that, and each repeat multiplies a ration by as much.
 const WORK_BEFORE_CUTS: u64 = if cfg!(test) { 30_000 } else { 15_000_000 };
-const WORK_BEFORE_HIGHS: u64 = if cfg!(test) { 200_000 } else { 1_000_000_000 };
+const WORK_BEFORE_HIGHS: u64 = if cfg!(test) { 200_000 } else { 1_500_000_000 };
 const PATIENCE: u64 = 4;
+/// HiGHS cannot be resumed, so it is interrupted for a better solution only after this much work.
+const FIRST_HIGHS_RATION: u64 = if cfg!(test) { 1 } else { 500_000_000 };
 
 pub(super) struct Handover {
     /// Spent on this tree.
@@ -19,15 +21,23 @@ pub(super) struct Handover {
     /// How many variables the program had after its last cuts.
     cut_at: usize,
     pub(super) is_done: bool,
+    interruptions: u32,
     /// HiGHS has failed on this program, and is not asked again.
     has_failed: bool,
-    /// What HiGHS has proved; it stays true as the program grows.
+    /// What HiGHS or an earlier tree has proved; it stays true as the program grows.
     pub(super) bound: f64,
 }
 
 impl Default for Handover {
     fn default() -> Self {
-        Self { work: 0, cut_at: 0, is_done: false, has_failed: false, bound: f64::NEG_INFINITY }
+        Self {
+            work: 0,
+            cut_at: 0,
+            is_done: false,
+            interruptions: 0,
+            has_failed: false,
+            bound: f64::NEG_INFINITY,
+        }
     }
 }
 
@@ -41,13 +51,13 @@ impl Handover {
     }
 }
 
+fn repeated(ration: u64, repeats: u32) -> u64 {
+    ration.saturating_mul(PATIENCE.saturating_pow(repeats))
+}
+
 impl Mip {
     pub(super) fn escalate(&mut self, arithmetic: &Arithmetic) -> Result<(), Stopped> {
         let Handover { work, cut_at, is_done, has_failed, .. } = self.handover;
-        let outgrows = |ration: u64| {
-            work > ration
-                && work as f64 > (crate::knob("PAT", PATIENCE as f64) * ration as f64) * self.tree.closed
-        };
         if work < WORK_BEFORE_CUTS
             || is_done
             || arithmetic.is_exact()
@@ -56,23 +66,22 @@ impl Mip {
         {
             return Ok(());
         }
-        let size = self.lp.problem.costs.len();
-        let has_switches = || self.integers.iter().any(|integer| !integer.switched.is_empty());
+        let outgrows = |ration: u64| {
+            work > ration
+                && work as f64 > (PATIENCE as f64 * ration as f64) * self.tree.closed
+                && self.integers.iter().all(|integer| integer.switched.is_empty())
+        };
         if self.allows_cuts
-            && size > cut_at
-            && outgrows(
-                (crate::knob("CUTW", 1.0) * WORK_BEFORE_CUTS as f64) as u64
-                    * (crate::knob("GROW", 4.0) as u64).pow(self.cut_rounds.min(10)),
-            )
-            && !has_switches()
+            && self.lp.problem.costs.len() > cut_at
+            && outgrows(repeated(WORK_BEFORE_CUTS, self.cut_rounds))
         {
             let bound = self.bound();
             self.restart();
             self.add_cuts(&arithmetic.budget)?;
             self.cut_rounds += 1;
             (self.handover.cut_at, self.handover.bound) = (self.lp.problem.costs.len(), bound);
-        } else if !has_failed && outgrows((crate::knob("HIW", 1.0) * WORK_BEFORE_HIGHS as f64) as u64) {
-            self.handover.is_done = !has_switches();
+        } else {
+            self.handover.is_done = !has_failed && !self.grows_often && outgrows(WORK_BEFORE_HIGHS);
         }
         Ok(())
     }
@@ -89,16 +98,27 @@ impl Mip {
         }
         self.step_back();
         let columns: Vec<usize> = self.integers.iter().map(|integer| integer.column).collect();
-        self.switch_cuts(crate::knob("HCUT", 0.0) > 0.0);
-        let search = highs::best_solution(&self.lp.problem, &columns, threshold, &arithmetic.budget)?;
+        let repeats = self.handover.interruptions;
+        let request = highs::Request {
+            cutoff: threshold,
+            ration: repeated(FIRST_HIGHS_RATION, repeats),
+            wants_heuristics: repeats > 0 || !threshold.is_finite(),
+        };
+        self.switch_cuts(false);
+        let search = highs::best_solution(&self.lp.problem, &columns, request, &arithmetic.budget)?;
         self.switch_cuts(true);
-        let values = match search {
-            highs::Search::Optimal(values) => values,
-            highs::Search::NoneWanted => {
+        let (values, is_optimal) = match search {
+            Search::Optimal(values) => (values, true),
+            Search::Interrupted { values, bound } => {
+                self.handover.interruptions += 1;
+                self.handover.bound = self.handover.bound.max(bound - 100.0 * Arithmetic::tolerance(bound));
+                (values, false)
+            }
+            Search::NoneWanted => {
                 self.handover.bound = f64::INFINITY;
                 return Ok(Some(Step::Exhausted));
             }
-            highs::Search::Failed => {
+            Search::Failed => {
                 self.handover.give_up();
                 return Ok(None);
             }
@@ -110,16 +130,15 @@ impl Mip {
         let claimed: f64 =
             self.lp.problem.costs.iter().zip(&values).map(|(cost, value)| cost.to_f64() * value).sum();
         let objective = (self.lp.solve(arithmetic)? == Status::Optimal).then(|| self.lp.objective().to_f64());
-        match objective
-            .filter(|objective| (objective - claimed).abs() <= 100.0 * Arithmetic::tolerance(claimed))
-        {
-            Some(objective) => self.handover.bound = objective,
-            None => self.handover.give_up(),
+        let Some(objective) =
+            objective.filter(|objective| objective - claimed <= 100.0 * Arithmetic::tolerance(claimed))
+        else {
+            self.handover.give_up();
+            return Ok(None);
+        };
+        if is_optimal {
+            self.handover.bound = objective;
         }
-        Ok(self.handover.is_done.then_some(if self.handover.bound > threshold {
-            Step::Exhausted
-        } else {
-            Step::Candidate
-        }))
+        Ok((objective <= threshold).then_some(Step::Candidate))
     }
 }

@@ -94,7 +94,7 @@ pub(crate) enum Step {
     /// The linear program holds a wanted solution whose decisive integers are whole. It comes again
     /// unless the caller cuts it off, tightens the target or excludes it.
     Candidate,
-    /// The same before any branching, with fractions. It comes again only after the program has grown.
+    /// The root's relaxation is solved, and is no candidate. It comes again once the program has grown.
     Relaxed,
     /// The work that was allowed is done.
     Paused,
@@ -128,12 +128,13 @@ pub(crate) struct Mip {
     /// If set, only the integers of rank 0 have to be whole in a candidate.
     first_rank_decides: bool,
     allows_cuts: bool,
+    grows_often: bool,
+    /// How often the tree has started anew with more cuts.
     cut_rounds: u32,
     /// Each one's row and right side.
     cuts: Vec<(Variable, Number)>,
     tree: Tree,
     handover: Handover,
-    pub(crate) node_count: u64,
 }
 
 fn limits_of(range: Interval) -> Limits {
@@ -175,9 +176,6 @@ impl Mip {
         }
     }
 
-    pub(crate) fn closed(&self) -> f64 {
-        self.tree.closed
-    }
     pub(crate) fn has_integers(&self) -> bool {
         !self.integers.is_empty()
     }
@@ -185,6 +183,11 @@ impl Mip {
     /// From now on the integers of rank 0, all binaries, are the decisive ones. See [`Self::exclude`].
     pub(crate) fn let_first_rank_decide(&mut self) {
         self.first_rank_decides = true;
+    }
+
+    /// Keeps the search in our own tree: HiGHS would have to start anew for each of very many rows.
+    pub(crate) fn expect_many_rows(&mut self) {
+        self.grows_often = true;
     }
 
     fn narrow(&mut self, index: usize, range: Interval) {

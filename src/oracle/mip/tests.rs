@@ -91,3 +91,41 @@ fn the_tree_highs_and_the_special_solvers_all_find_the_optimum() {
     }
     assert!(by_highs > 300 && by_structure[1] > 900 && by_structure[2] > 900, "{by_highs} {by_structure:?}");
 }
+
+/// Sites with a fixed charge and a capacity serve demands. Each cut must keep the exact optimum.
+#[test]
+fn cuts_raise_the_relaxation_and_keep_the_optimum() {
+    let (budget, mut raised) = (Budget::unlimited(), 0);
+    for seed in 0..150 {
+        let (rng, mut mip) = (&mut Rng::with_seed(seed), Mip::default());
+        let mut demands = vec![Vec::new(); rng.usize(1..=3)];
+        for _ in 0..rng.usize(3..=6) {
+            let open =
+                mip.add_integer(Interval { lower: 0, upper: rng.i64(1..=2) }, rng.i64(10..=60).into(), 0);
+            let mut leaving = vec![(open, rng.i64(-30..=-8).into())];
+            for arriving in demands.iter_mut().filter(|_| rng.bool()).collect::<Vec<_>>() {
+                let flow = mip.lp.add_column((Some(Number::ZERO), None), rng.i64(1..=4).into());
+                leaving.push((flow, Number::ONE));
+                arriving.push((flow, rng.i64(1..=2).into()));
+            }
+            mip.lp.add_row(leaving, (None, Some(Number::ZERO)));
+        }
+        for mut arriving in demands {
+            arriving.push((mip.lp.add_column((Some(Number::ZERO), None), 20.into()), Number::ONE));
+            mip.lp.add_row(arriving, (Some(rng.i64(5..=40).into()), None));
+        }
+        let optimum =
+            mip.minimise(Target::Any, true, &Arithmetic::new(true, &budget)).unwrap().unwrap().objective;
+        mip.restart();
+        let rough = Arithmetic::new(false, &budget);
+        let before = mip.lp.optimum(&rough).unwrap().unwrap();
+        mip.add_cuts(&budget).unwrap();
+        raised += usize::from(rough.exceeds(&mip.lp.optimum(&rough).unwrap().unwrap(), &before));
+        assert_eq!(
+            mip.minimise(Target::Any, true, &rough).unwrap().unwrap().objective,
+            optimum,
+            "seed {seed}"
+        );
+    }
+    assert!(raised > 100, "{raised}");
+}

@@ -12,10 +12,12 @@ use crate::oracle::lp::{Arithmetic, Ending, Place, Status};
 
 /// A plunge goes on while it is within this share of the gap above the best open node.
 const PLUNGE_DEPTH: f64 = 0.5;
-/// A plunge that has not ended after this many nodes is chipping at a wide integer.
+/// A plunge that has not ended after this many nodes, and one for each integer, is chipping at a wide integer.
 const LONGEST_PLUNGE: usize = 300;
 /// The first trial starts after this many nodes and may take as many; later ones take a share of the tree's.
 const FIRST_TRIAL: usize = if cfg!(test) { 2 } else { 20 };
+/// It starts sooner if so much work has brought no solution.
+const WORK_WITHOUT_SOLUTION: u64 = 3_000_000;
 const TRIAL_SHARE: usize = 8;
 /// Beyond this many bytes of open nodes the search is depth first.
 const MOST_OPEN_BYTES: usize = 200 << 20;
@@ -68,9 +70,9 @@ pub(super) struct Tree {
     /// A short search around one node's solution, for the sake of a candidate. It repeats part of the
     /// tree, and so may be dropped at any time.
     trial: Vec<Node>,
-    /// The nodes visited so far, and the counts at which the plunge and the trial end and the next trial is due.
+    /// The nodes visited so far, and the counts at which the plunge began, the trial ends and the next is due.
     visited: usize,
-    plunge_end: usize,
+    plunge_start: usize,
     trial_end: usize,
     trial_due: usize,
     /// The share of the tree that is done with.
@@ -96,7 +98,7 @@ impl Default for Tree {
             open: BinaryHeap::new(),
             trial: Vec::new(),
             visited: 0,
-            plunge_end: LONGEST_PLUNGE,
+            plunge_start: 0,
             trial_end: 0,
             trial_due: FIRST_TRIAL,
             closed: 0.0,
@@ -119,7 +121,7 @@ impl Tree {
         self.current.as_ref().is_some_and(|node| node.restriction.is_none())
     }
 
-    fn pop(&mut self, threshold: f64, bytes_per_node: usize) -> Option<Node> {
+    fn pop(&mut self, threshold: f64, bytes_per_node: usize, longest_plunge: usize) -> Option<Node> {
         self.visited += 1;
         if self.visited > self.trial_end {
             self.trial.clear();
@@ -137,11 +139,12 @@ impl Tree {
                 .reduce(f64::min)?;
             let is_crowded = self.open.len() * bytes_per_node > MOST_OPEN_BYTES;
             let is_promising = |node: &Node| {
-                self.visited < self.plunge_end && node.estimate <= best + PLUNGE_DEPTH * (threshold - best)
+                self.visited < self.plunge_start + longest_plunge
+                    && node.estimate <= best + PLUNGE_DEPTH * (threshold - best)
             };
             if !is_crowded && !self.plunge.last().is_some_and(is_promising) {
                 self.open.extend(self.plunge.drain(..));
-                self.plunge_end = self.visited + LONGEST_PLUNGE;
+                self.plunge_start = self.visited;
             }
             let node = self.plunge.pop().or_else(|| self.open.pop())?;
             if node.bound <= threshold {
@@ -175,12 +178,13 @@ impl Mip {
         let size = self.lp.problem.costs.len();
         let mut node = match self.tree.current.take() {
             Some(node) => node,
-            None => match self.tree.pop(threshold, BYTES_PER_NODE + size) {
-                Some(node) => self.enter(node),
-                None => return Ok(Some(Step::Exhausted)),
-            },
+            None => {
+                match self.tree.pop(threshold, BYTES_PER_NODE + size, LONGEST_PLUNGE + self.integers.len()) {
+                    Some(node) => self.enter(node),
+                    None => return Ok(Some(Step::Exhausted)),
+                }
+            }
         };
-        self.node_count += 1;
         arithmetic.budget.spend(300 + 25 * self.integers.len() as u64)?;
         let before = node.estimate;
         let finding = self.relax(&mut node, target, arithmetic)?;
@@ -269,7 +273,9 @@ impl Mip {
 
     fn branch(&mut self, node: Node, threshold: f64, arithmetic: &Arithmetic) -> Result<(), Stopped> {
         let mut restriction = node.restriction.clone();
-        if self.tree.visited >= self.tree.trial_due && node.share > 0.0 {
+        let is_overdue =
+            !threshold.is_finite() && self.tree.trial_end == 0 && self.handover.work > WORK_WITHOUT_SOLUTION;
+        if (self.tree.visited >= self.tree.trial_due || is_overdue) && node.share > 0.0 {
             self.start_trial(&node);
         }
         let ranges = self.ranges_by_reduced_cost(threshold, arithmetic);
@@ -293,24 +299,32 @@ impl Mip {
         Ok(())
     }
 
-    /// Keeps each integer to the roundings of its value in `node` (Berthold's RENS, 2014).
+    /// Rounds all integers of `node` up, then down, and then searches between the two (Berthold's RENS, 2014).
     fn start_trial(&mut self, node: &Node) {
-        let roundings = |(index, integer): (usize, &super::Integer)| {
-            let value = self.lp.rough_value(integer.column);
-            let end = |end: f64| (end as i64).clamp(integer.narrowed.lower, integer.narrowed.upper);
-            (index, Interval { lower: end((value + 1e-6).floor()), upper: end((value - 1e-6).ceil()) })
-        };
-        let decisive = self.integers.iter().enumerate().filter(|entry| entry.1.rank == 0);
-        let restriction =
-            Restriction { parent: node.restriction.clone(), ranges: decisive.map(roundings).collect() };
-        let (tree, basis) = (&mut self.tree, Some(self.lp.simplex.basis().into()));
-        tree.trial.push(Node {
-            restriction: Some(restriction.into()),
-            basis,
-            share: 0.0,
-            branched: None,
-            ..*node
-        });
+        let basis: Rc<[Place]> = self.lp.simplex.basis().into();
+        let [down, up]: [fn(f64) -> f64; 2] = [|value| (value + 1e-6).floor(), |value| (value - 1e-6).ceil()];
+        for (lower, upper) in [(down, up), (down, down), (up, up)] {
+            let roundings = |(index, integer): (usize, &super::Integer)| {
+                let end = |round: fn(f64) -> f64| {
+                    (round(self.lp.rough_value(integer.column)) as i64)
+                        .clamp(integer.narrowed.lower, integer.narrowed.upper)
+                };
+                (index, Interval { lower: end(lower), upper: end(upper) })
+            };
+            let decisive = self.integers.iter().enumerate().filter(|entry| entry.1.rank == 0);
+            let restriction = Some(
+                Restriction { parent: node.restriction.clone(), ranges: decisive.map(roundings).collect() }
+                    .into(),
+            );
+            self.tree.trial.push(Node {
+                restriction,
+                basis: Some(basis.clone()),
+                share: 0.0,
+                branched: None,
+                ..*node
+            });
+        }
+        let tree = &mut self.tree;
         let length = FIRST_TRIAL + (tree.visited / TRIAL_SHARE).min(LONGEST_PLUNGE);
         (tree.trial_end, tree.trial_due) = (tree.visited + length, tree.visited + TRIAL_SHARE * length);
     }

@@ -145,16 +145,7 @@ impl<'a, 'g> Hunt<'a, 'g> {
         if let Some(mut budgeted) = Budgeted::new(options, &residual) {
             let own = budgeted.first_bound(self)?;
             let rival = boxes.as_mut().map(|boxes| boxes.first_bound(arithmetic)).transpose()?.flatten();
-            if crate::knob("TRACE", 0.0) > 0.0 {
-                eprintln!(
-                    "bar {:?} budgeted {:?} boxes {:?}",
-                    self.bar().map(|b| b.to_f64()),
-                    own.as_ref().map(Number::to_f64),
-                    rival.as_ref().map(Number::to_f64)
-                );
-            }
-            let force = crate::knob("ADV", 0.0);
-            if force == 1.0 || force == 0.0 && rival.is_none_or(|rival| own.is_some_and(|own| own <= rival)) {
+            if rival.is_none_or(|rival| own.is_some_and(|own| own <= rival)) {
                 return budgeted.search(self, end);
             }
         }

@@ -150,16 +150,6 @@ impl Mip {
             self.cuts.push((row, rhs));
             places.push(Place::Upper);
         }
-        if crate::knob("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "cuts {} rounds {} {:.1} -> {:.1} work {}",
-                self.cuts.len(),
-                objectives.len(),
-                objectives[0],
-                simplex.objective(),
-                budget.spent() / 1000000
-            );
-        }
         self.lp.start_from(&places, budget)
     }
 }
