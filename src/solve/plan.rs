@@ -12,6 +12,9 @@ use crate::model::{Matrix, Model, Number, Program, Row};
 /// What staging costs for each coefficient. It cannot be interrupted, so it is paid for in advance.
 const STAGING_WORK: u64 = 3000;
 
+/// The tables for interdiction take at most this part of a memory limit, twice.
+const TABLES_PER_MEMORY_LIMIT: u64 = 5;
+
 /// What every lane of a run works on.
 pub(super) struct Task {
     pub(super) model: Arc<Model>,
@@ -80,7 +83,14 @@ pub(super) fn lanes(task: &Arc<Task>, ledger: &Arc<Ledger>) -> Vec<Entry> {
         if model.has_objective() && !counterpart.as_ref().is_some_and(Counterpart::is_plain) {
             lanes.push(mixed::safe_plan_lane(model.clone(), shares::SAFE_PLAN_DELAY, shares::SAFE_PLAN));
         }
-        let settings = mixed::Settings { exact: task.options.exact, confirms: true, seed: task.options.seed };
+        let table_bytes =
+            task.options.memory_limit.map_or(usize::MAX, |limit| (limit / TABLES_PER_MEMORY_LIMIT) as usize);
+        let settings = mixed::Settings {
+            exact: task.options.exact,
+            confirms: true,
+            seed: task.options.seed,
+            table_bytes,
+        };
         lanes.push(mixed::lane(model.clone(), counterpart, settings, share));
     }
     lanes.sort_by_key(|lane| Reverse(lane.weight));

@@ -47,6 +47,7 @@ pub(crate) struct Settings {
     /// Tries for an exact proof of what floating point has solved quickly.
     pub(crate) confirms: bool,
     pub(crate) seed: u64,
+    pub(crate) table_bytes: usize,
 }
 
 /// A lane for a model that [`admit`] has passed, by its `counterpart` if it has one.
@@ -68,9 +69,11 @@ pub(crate) fn lane(
             has_improving_ray(program, budget)?.then(|| Program { objective: None, ..program.clone() });
         let run = Run { ledger, settings, program, is_flat: flat.is_some() };
         let arithmetic = Arithmetic::new(!admission::is_well_scaled(program), budget);
-        if let Some(counterpart) = counterpart {
+        if let Some(counterpart) = counterpart
+            && !counterpart.can_strand(program, budget)?
+        {
             run.finish(&arithmetic, None, &mut |_, reporter| {
-                counterpart.solve(run.is_flat, &arithmetic, reporter)
+                counterpart.solve(run.is_flat, settings.table_bytes, &arithmetic, reporter)
             })?;
             return Ok(Vec::new());
         }

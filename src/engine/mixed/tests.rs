@@ -50,7 +50,7 @@ fn check(model: &Model, context: &str) -> Option<bool> {
             model.prefix()
         );
         let ledger = Arc::new(Ledger::new(model, None));
-        let settings = Settings { exact: is_exact, seed: 0, confirms: false };
+        let settings = Settings { exact: is_exact, seed: 0, confirms: false, table_bytes: 1 << 20 };
         let lane = lane(Arc::new(model.clone()), counterpart, settings, 1);
         let run = || budget.within(ENGINE_WORK, || lane.engine.run(&ledger, &budget));
         let ending = std::panic::catch_unwind(std::panic::AssertUnwindSafe(run));
@@ -112,6 +112,11 @@ fn two_stage_games_with_penalties() {
 #[test]
 fn static_games() {
     assert!(check_family(Family::Static, 600) > 0.5);
+}
+
+#[test]
+fn interdiction_games() {
+    assert!(check_family(Family::Interdiction, 600) > 0.9);
 }
 
 #[test]

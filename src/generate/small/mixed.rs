@@ -13,6 +13,8 @@ pub(crate) enum Family {
     Static,
     /// Integers with a dozen values or more, tied by equations.
     Wide,
+    /// ∃ blocks items or uses up budgets, and ∀ packs what is left; the two systems share variables.
+    Interdiction,
 }
 
 /// With `is_badly_scaled` its rows and continuous variables are in units far apart.
@@ -22,6 +24,7 @@ pub(crate) fn mixed(rng: &mut Rng, family: Family, is_badly_scaled: bool) -> Mod
         Family::TwoStage => two_stage(rng),
         Family::Static => static_game(rng),
         Family::Wide => wide(rng),
+        Family::Interdiction => interdiction(rng),
     };
     if is_badly_scaled {
         rescale(rng, &mut program);
@@ -174,6 +177,62 @@ fn static_game(rng: &mut Rng) -> (Vec<Player>, Program) {
         program.objective = minimising(picks.map(|var| (var, -rng.i64(1..=9))));
     }
     let owner = |var: Var| if rises.contains(&var) { Player::ForAll } else { Player::Exists };
+    ((0..program.domains.len()).map(owner).collect(), program)
+}
+
+fn interdiction(rng: &mut Rng) -> (Vec<Player>, Program) {
+    let (kind, is_plain) = (rng.u8(..4), rng.bool());
+    let items = rng.usize(2..=if kind == 0 { 3 } else { 5 });
+    let (blocks, packs) = (0..items, items..2 * items);
+    let mut program = Program { domains: vec![Domain::BINARY; 2 * items], ..Program::default() };
+    let mut gains: Vec<(Var, i64)> = Vec::new();
+    for (block, pack) in blocks.clone().zip(packs.clone()) {
+        let product = program.domains.len();
+        match kind {
+            0 => {
+                program.domains.push(Domain::BINARY);
+                program.uncertainty.extend(
+                    [pack, block].map(|factor| whole_row([(product, 1), (factor, -1)], Relation::AtMost, 0)),
+                );
+                program.uncertainty.push(whole_row(
+                    [(pack, 1), (block, 1), (product, -1)],
+                    Relation::AtMost,
+                    1,
+                ));
+            }
+            1 => program.uncertainty.push(whole_row([(pack, 1), (block, -1)], Relation::AtMost, 0)),
+            _ if rng.u8(..8) == 0 => {}
+            _ => program.uncertainty.push(whole_row([(pack, 1), (block, 1)], Relation::AtMost, 1)),
+        }
+        gains.push((if kind == 0 { product } else { pack }, rng.i64(i64::from(is_plain) * 2 - 1..=9)));
+    }
+    let sign = if kind < 2 { -1 } else { 1 };
+    let mut budget = |vars: std::ops::Range<Var>, sign: i64| {
+        vars.map(|var| (var, sign * rng.i64(0..=6))).collect::<Vec<_>>()
+    };
+    let (mut weights, second, shift) =
+        (budget(packs.clone(), 1), budget(packs, 1), budget(blocks.clone(), 1));
+    let (limits, prices) =
+        ([budget(blocks.clone(), sign), budget(blocks.clone(), sign)], budget(blocks, sign));
+    if !is_plain && rng.bool() {
+        weights.extend(shift.into_iter().map(|(var, a)| (var, a / 2 - 1)));
+    }
+    program.uncertainty.push(whole_row(weights, Relation::AtMost, rng.i64(3..=12)));
+    program
+        .uncertainty
+        .extend((!is_plain && rng.bool()).then(|| whole_row(second, Relation::AtMost, rng.i64(3..=12))));
+    for terms in limits.into_iter().take(rng.usize(..=2)) {
+        let idle: i64 = terms.iter().map(|term| term.1.min(0)).sum();
+        program.rows.push(whole_row(terms, Relation::AtMost, idle + rng.i64(0..=9)));
+    }
+    if !is_plain && rng.bool() {
+        program.rows.push(whole_row(gains, Relation::AtMost, rng.i64(3..=12)));
+        program.objective = minimising(prices);
+    } else {
+        program.objective =
+            minimising(gains.into_iter().chain(prices.into_iter().take(rng.usize(..=1) * items)));
+    }
+    let owner = |var: Var| if var < items { Player::Exists } else { Player::ForAll };
     ((0..program.domains.len()).map(owner).collect(), program)
 }
 

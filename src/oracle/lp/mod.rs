@@ -216,10 +216,21 @@ impl Lp {
         self.exact.as_ref().map_or_else(|| self.simplex.value(var), |exact| exact.values[var].to_f64())
     }
 
+    /// The cost of these values of the leading columns.
+    pub(crate) fn cost_of(&self, values: &[Number]) -> Number {
+        self.problem
+            .costs
+            .iter()
+            .zip(values)
+            .filter(|entry| !entry.0.is_zero())
+            .map(|(cost, value)| cost * value)
+            .sum()
+    }
+
     pub(crate) fn objective(&self) -> Number {
-        let Some(exact) = &self.exact else { return near(self.simplex.objective()) };
-        let terms = self.problem.costs.iter().zip(&exact.values).filter(|entry| !entry.0.is_zero());
-        terms.map(|(cost, value)| cost * value).sum()
+        self.exact
+            .as_ref()
+            .map_or_else(|| near(self.simplex.objective()), |exact| self.cost_of(&exact.values))
     }
 
     /// How fast the objective rises with the bound that holds `var`; if the program is infeasible, how

@@ -62,6 +62,34 @@ impl Form {
         self.0.iter().map(term).collect()
     }
 
+    /// With ∀'s variables, which begin at `start`, at `values`.
+    pub(super) fn under(&self, start: Var, values: &[Number]) -> Self {
+        let term = |((var, own), a): &(Factors, Number)| {
+            ((None, *own), var.map_or(a.clone(), |var| a * &values[var - start]))
+        };
+        self.0.iter().map(term).filter(|term| !term.1.is_zero()).collect()
+    }
+
+    /// Each variable of ∀, with what a unit of it adds.
+    pub(super) fn gain_forms(&self) -> impl Iterator<Item = (Var, Self)> {
+        self.split().1.chunk_by(|a, b| a.0.0 == b.0.0).filter_map(|group| {
+            Some((group[0].0.0?, Self(group.iter().map(|((_, own), a)| ((None, *own), a.clone())).collect())))
+        })
+    }
+
+    /// The same after `first_move`, where it is not zero.
+    pub(super) fn gains(&self, first_move: &[Number]) -> Vec<(Var, Number)> {
+        self.gain_forms()
+            .map(|(var, gain)| (var, gain.value(first_move)))
+            .filter(|gain| !gain.1.is_zero())
+            .collect()
+    }
+
+    /// The value of the terms without a variable of ∀.
+    pub(super) fn certain_value(&self, first_move: &[Number]) -> Number {
+        self.split().0.iter().map(|((_, own), a)| own.map_or(a.clone(), |own| a * &first_move[own])).sum()
+    }
+
     pub(super) fn value(&self, play: &[Number]) -> Number {
         let product = |((first, second), a): &(Factors, Number)| {
             first.iter().chain(second).fold(a.clone(), |product, &var| product * &play[var])

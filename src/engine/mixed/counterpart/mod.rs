@@ -1,26 +1,32 @@
 //! Static models: nothing that follows ∀'s move is a real choice, so each row has its own worst case.
 //!
 //! Where that is a constant, it is computed. Where it depends on ∃'s move, duality writes it into one
-//! compact program (Bertsimas and Sim 2004). A plain program is the case without ∀.
+//! compact program (Bertsimas and Sim 2004), or else worst cases join the program as they turn up.
+//! A plain program is the case without ∀.
 
+mod couplings;
 mod definitions;
 mod form;
+mod interdiction;
 mod polytope;
+mod repaired;
 mod search;
 mod thresholds;
 
 use definitions::Definitions;
-use form::Form;
+use form::{Factors, Form};
+use interdiction::Interdiction;
 use polytope::Polytope;
+use repaired::Repaired;
 use search::Search;
 use thresholds::Budgeted;
 
 use super::constraint::{Constraint, Terms, program_of};
 use super::report::{Finding, Halt, Reporter};
-use crate::budget::Stopped;
+use crate::budget::{Budget, Stopped};
 use crate::engine::Value;
 use crate::model::{Domain, Number, Player, Prefix, Program, Var};
-use crate::oracle::{Arithmetic, Mip, Variable};
+use crate::oracle::{Arithmetic, Mip, Target, Variable};
 
 pub(crate) struct Counterpart {
     /// Of the first block.
@@ -72,12 +78,17 @@ impl Counterpart {
         for row in unused.chain(own_bounds) {
             let forms = row.halves().map(|(terms, rhs)| definitions.substituted(&terms, &rhs));
             for form in forms.filter(|form| !form.is_never_positive(domains)) {
-                robust.push(polytope.unswitched(form)?);
+                robust.push(polytope.couplings.uncoupled(form)?);
             }
         }
         let priced: Terms = costs.into_iter().enumerate().filter(|term| !term.1.is_zero()).collect();
-        let cost = polytope.unswitched(definitions.substituted(&priced, &Number::ZERO))?;
-        (polytope.is_integral || !robust.iter().chain([&cost]).any(Form::has_products)).then(|| Self {
+        let cost = polytope.couplings.uncoupled(definitions.substituted(&priced, &Number::ZERO))?;
+        let mut factors =
+            robust.iter().chain([&cost]).flat_map(|form| form.split().1).filter_map(|term| term.0.1);
+        let is_bounded = |var: Var| matches!(domains[var].bounds(), (Some(_), Some(_)));
+        let has_method = polytope.has_dual() || factors.all(is_bounded);
+        drop(factors);
+        has_method.then(|| Self {
             domains: domains[..moves.start].to_vec(),
             certain,
             robust,
@@ -93,17 +104,37 @@ impl Counterpart {
         self.polytope.block.is_empty()
     }
 
-    /// With `is_flat` it only asks whether ∃ wins.
+    /// Whether some legal move of ∃ leaves ∀ without one. The counterpart holds only if none does.
+    pub(super) fn can_strand(&self, program: &Program, budget: &Budget) -> Result<bool, Stopped> {
+        for (_, terms, room) in self.polytope.room_left(&self.polytope.at_rest()) {
+            let unit = terms.iter().fold(Number::ZERO, |unit, term| unit.gcd(&term.1));
+            let breaking = Constraint {
+                terms: terms.clone(),
+                limits: (Some(((room / &unit).floor() + Number::ONE) * unit), None),
+            };
+            let mut mip =
+                program_of(&program.domains, program.rows.iter().map(Constraint::of_row).chain([breaking]));
+            if mip.minimise(Target::Any, true, &Arithmetic::new(true, budget))?.is_some() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// With `is_flat` it only asks whether ∃ wins. Its tables take at most `table_bytes`.
     pub(super) fn solve(
         &self,
         is_flat: bool,
+        table_bytes: usize,
         arithmetic: &Arithmetic,
         reporter: &Reporter,
     ) -> Result<Finding, Halt> {
         let cost = if is_flat { &Form::default() } else { &self.cost };
+        let varies =
+            |form: &Form| form.has_products() || (self.polytope.is_dependent() && !form.split().1.is_empty());
         let (mut rows, mut varying) = (self.certain.clone(), Vec::new());
         for form in &self.robust {
-            if form.has_products() {
+            if varies(form) {
                 varying.push((form, false));
             } else {
                 let (terms, constant) = self.at_worst(form, arithmetic)?;
@@ -111,30 +142,23 @@ impl Counterpart {
             }
         }
         let (costs, constant) =
-            if cost.has_products() { Default::default() } else { self.at_worst(cost, arithmetic)? };
-        varying.extend(cost.has_products().then_some((cost, true)));
+            if varies(cost) { Default::default() } else { self.at_worst(cost, arithmetic)? };
+        varying.extend(varies(cost).then_some((cost, true)));
         let nominal = || {
             let mut mip = program_of(&self.domains, rows.iter().cloned());
             costs.iter().for_each(|(var, cost)| mip.lp.set_cost(*var, cost.clone()));
             mip
         };
         let mut search = Search::new(self.domains.len(), constant, arithmetic, reporter);
-        let budgeted = match varying[..] {
-            [(form, is_objective)] => Budgeted::new(form, is_objective, &self.polytope, &self.domains),
-            _ => None,
-        };
-        if !budgeted.map_or(Ok(false), |budgeted| budgeted.solve(&nominal, &mut search))? {
-            let (mut mip, mut constant) = (nominal(), Number::ZERO);
-            for (form, is_objective) in varying {
-                let (terms, own) = self.dualised(form, &mut mip);
-                if is_objective {
-                    terms.into_iter().for_each(|(column, cost)| mip.lp.set_cost(column, cost));
-                    constant = own;
-                } else {
-                    mip.lp.add_row(terms, (None, Some(-own)));
-                }
-            }
-            search.run(&mut mip, &constant, f64::INFINITY)?;
+        if varying.is_empty() || self.polytope.has_dual() {
+            self.solve_by_duality(&varying, &nominal, &mut search)?;
+        } else if let [(cost, true)] = varying[..]
+            && let Some(game) = Interdiction::new(cost, &rows, &self.polytope, &self.domains)
+        {
+            game.solve(table_bytes, &mut search)?;
+        } else {
+            let step = if varies(cost) { self.step_of(cost) } else { nominal().objective_step() };
+            Repaired::new(&self.polytope, &self.domains, &varying, nominal()).solve(step, &mut search)?;
         }
         let Some(first_move) = search.into_best() else {
             return Ok(Finding { value: Value::Lost, values: None, hint: None });
@@ -146,27 +170,67 @@ impl Counterpart {
         Ok(Finding { value: Value::Cost(value), values: Some(play), hint: None })
     }
 
+    /// `nominal` builds the program without the `varying` forms, each of which may be the objective.
+    fn solve_by_duality(
+        &self,
+        varying: &[(&Form, bool)],
+        nominal: &dyn Fn() -> Mip,
+        search: &mut Search,
+    ) -> Result<(), Halt> {
+        if let [(form, is_objective)] = *varying
+            && let Some(budgeted) = Budgeted::new(form, is_objective, &self.polytope, &self.domains)
+            && budgeted.solve(nominal, search)?
+        {
+            return Ok(());
+        }
+        let (mut mip, mut constant) = (nominal(), Number::ZERO);
+        for &(form, is_objective) in varying {
+            let (terms, own) = self.dualised(form, &mut mip);
+            if is_objective {
+                terms.into_iter().for_each(|(column, cost)| mip.lp.set_cost(column, cost));
+                constant = own;
+            } else {
+                mip.lp.add_row(terms, (None, Some(-own)));
+            }
+        }
+        search.run(&mut mip, &constant, f64::INFINITY)
+    }
+
+    /// A number of which every value of `form` is a multiple.
+    fn step_of(&self, form: &Form) -> Option<Number> {
+        let is_whole = |(var, own): Factors| {
+            !var.is_some_and(|var| self.polytope.domain(var).is_continuous())
+                && !own.is_some_and(|own| self.domains[own].is_continuous())
+        };
+        form.terms()
+            .iter()
+            .try_fold(Number::ZERO, |step, (factors, a)| is_whole(*factors).then(|| step.gcd(a)))
+    }
+
     /// A form without products as terms of ∃ and a constant.
     fn at_worst(&self, form: &Form, arithmetic: &Arithmetic) -> Result<(Terms, Number), Stopped> {
         let (terms, constant) = linear_part(form);
         let gains: Terms =
             form.split().1.iter().filter_map(|((var, _), a)| Some(((*var)?, a.clone()))).collect();
-        let worst =
-            if gains.is_empty() { Number::ZERO } else { self.polytope.worst_case(&gains, arithmetic)?.0 };
+        let worst = if gains.is_empty() {
+            Number::ZERO
+        } else {
+            self.polytope.worst_case(&gains, &[], arithmetic)?.0
+        };
         Ok((terms, constant + worst))
     }
 
     /// Adds the dual of ∀'s program for `form`. The terms and the constant returned are at least its worst case.
     fn dualised(&self, form: &Form, mip: &mut Mip) -> (Vec<(Variable, Number)>, Number) {
         let groups: Vec<_> = form.split().1.chunk_by(|a, b| a.0.0 == b.0.0).collect();
-        let part = self.polytope.part(groups.iter().filter_map(|group| group[0].0.0));
+        let part = self.polytope.part(groups.iter().filter_map(|group| group[0].0.0), &[]);
         let (mut total, mut constant) = linear_part(form);
         let mut columns: Vec<Terms> = vec![Vec::new(); part.vars.len()];
         let ends = |position: usize| {
             let (lower, upper) = self.polytope.domain(part.vars[position]).bounds();
             lower.zip(upper).expect("∀'s variables are bounded")
         };
-        for (terms, rhs) in &part.rows {
+        for (_, terms, rhs) in &part.rows {
             let price = mip.lp.add_column((Some(Number::ZERO), None), Number::ZERO);
             terms.iter().for_each(|(position, a)| columns[*position].push((price, a.clone())));
             total
@@ -200,16 +264,11 @@ impl Counterpart {
         first_move: Vec<Number>,
         arithmetic: &Arithmetic,
     ) -> Result<(Number, Vec<Number>), Stopped> {
-        let mut uncertain = [&self.cost].into_iter().chain(&self.robust).map(|form| form.split().1);
-        let groups =
-            uncertain.find(|terms| !terms.is_empty()).unwrap_or_default().chunk_by(|a, b| a.0.0 == b.0.0);
-        let gain = |group: &[((Option<Var>, Option<Var>), Number)]| {
-            let terms = group.iter().map(|((_, own), a)| own.map_or(a.clone(), |own| a * &first_move[own]));
-            Some((group[0].0.0?, terms.sum::<Number>())).filter(|gain| !gain.1.is_zero())
-        };
-        let differing = self.polytope.worst_case(&groups.filter_map(gain).collect::<Terms>(), arithmetic)?.1;
-        let reply = self.polytope.whole_move(&first_move, differing);
+        let uncertain = [&self.cost].into_iter().chain(&self.robust).find(|form| !form.split().1.is_empty());
+        let gains = uncertain.map_or_else(Vec::new, |form| form.gains(&first_move));
+        let reply = self.polytope.whole(self.polytope.worst_case(&gains, &first_move, arithmetic)?.1);
         let mut play = [first_move, reply].concat();
+        self.polytope.couplings.apply(&mut play);
         let defined: Vec<Number> = self.definitions.iter().map(|form| form.value(&play)).collect();
         play.extend(defined);
         Ok((self.cost.value(&play), play))

@@ -81,7 +81,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn adopt_rival(&mut self) {
+    pub(super) fn adopt_rival(&mut self) {
         let own = self.best.as_ref().map_or(Value::Lost, |best| Value::Cost(&best.0 + &self.constant));
         if let Some(Plan { value: Value::Cost(cost), choice }) = self.reporter.rival(&own, self.first_block) {
             self.best = Some((cost - &self.constant, choice));

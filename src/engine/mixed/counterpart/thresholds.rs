@@ -43,8 +43,8 @@ impl Budgeted {
         domains: &[Domain],
     ) -> Option<Self> {
         let groups = || row.split().1.chunk_by(|a, b| a.0.0 == b.0.0);
-        let part = polytope.part(groups().filter_map(|group| group[0].0.0));
-        let [(terms, rhs)] = &part.rows[..] else { return None };
+        let part = polytope.part(groups().filter_map(|group| group[0].0.0), &[]);
+        let [(_, terms, rhs)] = &part.rows[..] else { return None };
         let is_unit = |var: &Var| polytope.domain(*var).bounds() == Domain::BINARY.bounds();
         let is_budget = terms.len() == groups().count()
             && terms.iter().all(|term| term.1 == terms[0].1)
