@@ -48,8 +48,8 @@ mod translate;
 
 pub use certify::{Certificate, CertifyError, Claim, Flaw, Obligation, ParseCertificateError, certify};
 pub use format::{
-    Diagnostic, Format, ReadError, ReadOptions, Reading, UnknownFormat, WriteError, WriteOptions, read,
-    read_file, write,
+    Aux, Diagnostic, Format, ReadError, ReadOptions, Reading, UnknownFormat, WriteError, WriteOptions, read,
+    read_file, read_pair, write, write_pair,
 };
 pub use model::{
     Model, ModelBuilder, ModelError, Number, ParseNumberError, Player, Relation, Sense, Variable,

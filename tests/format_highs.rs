@@ -1,4 +1,4 @@
-//! HiGHS writes seeded random programs as LP files; read and solved here, they have its optima.
+//! HiGHS writes seeded random programs as LP and MPS files; read and solved here, they have its optima.
 
 use std::ffi::CString;
 use std::path::Path;
@@ -16,8 +16,8 @@ const NAMES: [&str; 24] = [
 /// Doubles hold none of these but 1, 2 and 4 exactly.
 const DENOMINATORS: [i32; 8] = [1, 1, 1, 2, 3, 4, 7, 10];
 
-fn number(rng: &mut Rng) -> f64 {
-    f64::from(rng.i32(-9..=9)) / f64::from(rng.choice(DENOMINATORS).unwrap())
+fn number(rng: &mut Rng, denominators: &[i32]) -> f64 {
+    f64::from(rng.i32(-9..=9)) / f64::from(*rng.choice(denominators).unwrap())
 }
 
 /// Different names, some so long that HiGHS breaks the lines that hold them.
@@ -39,7 +39,9 @@ fn names(rng: &mut Rng, count: usize) -> Vec<CString> {
 }
 
 /// Each column is bounded, so that HiGHS always tells an optimum from infeasibility.
-fn program(rng: &mut Rng) -> highs::Model {
+fn program(rng: &mut Rng, denominators: &[i32]) -> highs::Model {
+    let number = |rng: &mut Rng| number(rng, denominators);
+    let parts = if denominators.contains(&3) { 3.0 } else { 4.0 };
     let mut problem = RowProblem::default();
     let mut columns = Vec::new();
     for _ in 0..rng.usize(1..=7) {
@@ -48,7 +50,7 @@ fn program(rng: &mut Rng) -> highs::Model {
         let column = match rng.u8(..5) {
             0 => problem.add_integer_column(number(rng), 0.0..=1.0),
             1 | 2 => problem.add_integer_column(number(rng), lower..=lower + width),
-            3 => problem.add_column(number(rng), lower..=(3.0 * lower + width) / 3.0),
+            3 => problem.add_column(number(rng), lower..=(parts * lower + width) / parts),
             _ => {
                 let free = problem.add_column(number(rng), f64::NEG_INFINITY..=1e30);
                 problem.add_row(lower..=lower + width, [(free, 1.0)]);
@@ -98,15 +100,25 @@ fn write(model: &mut highs::Model, rng: &mut Rng, path: &Path) {
 }
 
 #[test]
-fn programs_that_highs_wrote_have_its_optima() {
+fn lp_files_that_highs_wrote_have_its_optima() {
+    compare_optima("program.lp", &DENOMINATORS);
+}
+
+/// In MPS it prints only 15 digits, and so loses a third.
+#[test]
+fn mps_files_that_highs_wrote_have_its_optima() {
+    compare_optima("program.mps", &[1, 1, 1, 2, 4]);
+}
+
+fn compare_optima(name: &str, denominators: &[i32]) {
     let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("program.lp");
+    let path = folder.path().join(name);
     let mut options = ReadOptions::default();
     options.strict = true;
     let mut optima = 0;
     for seed in 0..PROGRAMS {
         let rng = &mut Rng::with_seed(seed);
-        let mut model = program(rng);
+        let mut model = program(rng, denominators);
         write(&mut model, rng, &path);
         let text = std::fs::read_to_string(&path).unwrap();
         let reading = qipkit::read(text.as_bytes(), &options)

@@ -131,12 +131,11 @@ fn qlp() {
         "MIN|x|BOUNDS|x <= -1|END",
         "MIN|x|BOUNDS|0.2 <= x <= 0.8|GENERALS|x|END",
         "MIN|x|BOUNDS|x <= 1e18|GENERALS|x|END",
-        "MIN|x|GENERALS|x|END",
+        "MAX|x|GENERALS|x|END",
         "MIN|y|ST|y <= 3|GENERALS|y|ALL|y|ORDER|y|END",
         "MIN|x|BOUNDS|x <= 5|GENERALS|x|BINARIES|x|END",
         "MIN|x|BINARIES|x|ORDER|x x|END",
         "MIN|x|BINARIES|x|ALL|x|END",
-        "MIN|x|UNCERTAINTY ST|x <= 1|END",
         "min|x + bin|general|x|bin|end",
         "MIN|x|BOUNDS|x <= 4|x <= 5|BINARIES|x x y|ORDER|x|END|Thank you",
         "MIN|x|EXISTS|x|ALL|ORDER|x",
@@ -167,6 +166,100 @@ fn qlp_habits_of_lp_files() {
         "Min|x + y + all|Binaries|x y|all|y|exists|x|End",
         "\\* edited *\\|Minimize|x + All|Binaries|x|All|x|Order|x All|End",
     ]);
+    insta::assert_snapshot!(messages);
+}
+
+#[test]
+fn mps() {
+    let rows = |rest: &str| format!("ROWS| N c| L r|{rest}");
+    let columns = |rest: &str| rows(&format!("COLUMNS| x c 1 r 1|{rest}|ENDATA"));
+    let inputs = [
+        "N 2|M 1".to_owned(),
+        "NAME|COLUMNS".to_owned(),
+        "NAME| N c".to_owned(),
+        "OBJSENSE|ROWS".to_owned(),
+        "OBJSENSE| UP".to_owned(),
+        "OBJSENSE MAX| MIN".to_owned(),
+        format!("OBJNAME r|{}", columns("")),
+        rows(" X s"),
+        rows(" G"),
+        rows(" G r"),
+        rows(" G s t"),
+        rows(" G s\u{1b}[2J"),
+        rows("ENDATA"),
+        rows("COLUMNS| x c 1"),
+        columns(" y s 1"),
+        columns(" y r"),
+        columns(" y 1"),
+        columns(" y r 1,5"),
+        columns(" y r inf"),
+        columns(" y r 1e999"),
+        columns(" y r 1 c 1 r"),
+        columns(" x r 2"),
+        columns(" y r 1| x r 2"),
+        columns(" m 'MARKER' 'INTEND'"),
+        columns(" m 'MARKER' 'INTORG'| x r 1"),
+        columns("ROWS"),
+        columns("RHSS| b r 1"),
+        columns("RHS| b r"),
+        columns("RHS| b r 1| b r 2"),
+        columns("RHS| b c inf"),
+        columns("RHS| b r inf|RANGES| b r 1"),
+        columns("BOUNDS| XX b x 1"),
+        columns("BOUNDS| UP b x"),
+        columns("BOUNDS| UP b x 1| UP b x 2"),
+        columns("BOUNDS| LO b x inf"),
+        columns("BOUNDS| SC b x 4"),
+        columns("BOUNDS| UI b x 1e18"),
+        columns("BOUNDS| UP b x -1"),
+        columns("BOUNDS| LO b x 2| UP b x 1"),
+        columns("QUADOBJ| x x 1"),
+        columns("ENDATA|NAME|QMATRIX| x x 1"),
+        rows(" G s|COLUMNS| x c 1| y r 1| x s 1| m 'MARKER' 'INTORG'| z r 1|ENDATA"),
+        columns("RHS| a r -inf| b c 1|RANGES| b c 1|BOUNDS| UP b y 1|ENDATA|bye"),
+        "ROWS| N  c| L  my row|COLUMNS|    my x      no row    1|ENDATA".to_owned(),
+    ];
+    insta::assert_snapshot!(transcript(&inputs.each_ref().map(String::as_str)));
+}
+
+#[test]
+fn aux_files() {
+    let mps =
+        "ROWS| N c| L own| L r|COLUMNS| x own 1 r 1| y c 2 r 1| z c 4 r 1|BOUNDS| BV b x| BV b y|ENDATA";
+    let mut messages = String::new();
+    for aux in [
+        "",
+        "\\relax",
+        "N two",
+        "N 1|N 1",
+        "N 2|M 1|LC 1",
+        "N 1|M 0|LC 1|LR 1",
+        "N 99999999999|M 0",
+        "N 1|M 1|LC 1|LR 1|LO",
+        "N 1|M 1|LC 1|LR 1|LO 1|OS 0",
+        "N 1|M 1|LC 3|LR 1|LO 1|OS -1",
+        "N 1|M 1|LC 1|LR 2|LO 1|OS -1",
+        "N 2|M 1|LC 1|LC 1|LR 1|LO 1|LO 1|OS -1",
+        "N 1|M 1|LC 1|LR 1|LO -1",
+        "N 1|M 1|LC 1|LR 1|LO 1|OS 1",
+        "N 1|M 1|LC 1|LR 1|LO 0|OS 1",
+        "N 2|M 1|LC 1|LC 2|LR 1|LO 1|LO 3|OS -1",
+        "N 1|M 0|LC 1|LO 1|OS -1",
+        "N 0|M 0|IC 1",
+        "N 0|M 0|IC 1|IB 1",
+        "N 0|M 0|IC 1|IC 1|IC 1|IB 1",
+        "@NUMVARS|1|@NUMCONSTRS|0|@VARSBEGIN|w 1|@VARSEND",
+        "@NUMVARS|1|@NUMCONSTRS|0|@VARSBEGIN|y|@VARSEND",
+        "@NUMVARS|1|@NUMCONSTRS|1|@VARSBEGIN|y -1|@VARSEND|@CONSTRSBEGIN|c|@CONSTRSEND",
+        "@OBJSENSE|UP",
+    ] {
+        let [model, follower] = [mps, aux].map(|text| text.replace('|', "\n"));
+        let said = match qipkit::read_pair(model.as_bytes(), follower.as_bytes(), &ReadOptions::default()) {
+            Ok(reading) => format!("warning: {}", reading.warnings[0]),
+            Err(error) => error.to_string(),
+        };
+        writeln!(messages, "> {aux}\n{said}\n").unwrap();
+    }
     insta::assert_snapshot!(messages);
 }
 

@@ -298,3 +298,22 @@ fn names_stay_text_in_every_report() {
     }
     assert!(bench.read("page").contains(r"<title>=1+1/&lt;script&gt;&quot;\n&amp;</title>"));
 }
+
+#[test]
+fn a_pair_runs_as_one_file_and_again_when_its_aux_file_changes() {
+    let [mps, aux] = ["mps", "aux"]
+        .map(|ending| fs::read_to_string(format!("fixtures/mps/interdiction.{ending}")).unwrap());
+    let bench = Bench::with(&[
+        ("set/a.mps", &mps),
+        ("set/a.aux", &aux),
+        ("set/b", &mps),
+        ("set/b.aux", &aux),
+        ("set/c.mps", &mps),
+    ]);
+    bench.run(0, &[]);
+    assert_eq!(bench.column("file"), ["set/a.mps", "set/b", "set/c.mps"]);
+    assert_eq!(bench.column("answer"), ["8", "8", "-13"]);
+    bench.write("set/a.aux", aux.replace("IB 4", "IB 5"));
+    bench.expect(0, &["run", "set/a.aux", "set/a.mps", "set/b", "-o", "out"]);
+    assert_eq!(bench.column("answer"), ["8", "8", "-13", "3"]);
+}

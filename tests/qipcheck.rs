@@ -77,7 +77,11 @@ fn every_valid_fixture_gets_a_certificate_that_verifies() {
     {
         let fields: Vec<&str> = line.split('\t').collect();
         let index = fields.iter().position(|field| field.contains('/')).unwrap();
-        fs::copy(Path::new("fixtures").join(fields[index]), desk.0.path().join("model")).unwrap();
+        let (fixture, aux) = (Path::new("fixtures").join(fields[index]), desk.0.path().join("model.aux"));
+        fs::copy(&fixture, desk.0.path().join("model")).unwrap();
+        if fs::copy(fixture.with_extension("aux"), &aux).is_err() {
+            let _ = fs::remove_file(aux);
+        }
         let (claim, code) = match fields[index + 1] {
             "false" | "infeasible" => ("false".to_owned(), 20),
             word @ ("true" | "unbounded") => (word.to_owned(), 10),

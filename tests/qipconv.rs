@@ -74,12 +74,20 @@ fn every_fixture_keeps_its_answer_in_every_format() {
     {
         let path = format!("fixtures/{}", row[1]);
         for (flag, expected) in questions(&path, row[2]) {
-            for target in ["qdimacs", "qcir", "qlp", "qaiger", "lp"] {
+            let has_bits = !path.contains("wide-continuous");
+            for target in ["qlp", "lp", "mps", "qdimacs", "qcir", "qaiger"].into_iter().take(if has_bits {
+                6
+            } else {
+                3
+            }) {
                 assert_eq!(
                     exists_wins(&converted(&[&path, &flag, "--to", target])),
                     expected,
                     "{path} {flag} {target}"
                 );
+            }
+            if !has_bits {
+                continue;
             }
             let changed =
                 converted(&[&path, &flag, "--to", "qcir", "--negate", "--simplify", "--keep-names"]);
@@ -90,7 +98,7 @@ fn every_fixture_keeps_its_answer_in_every_format() {
 
 #[test]
 fn written_text() {
-    let cases: [&[&str]; 10] = [
+    let cases: [&[&str]; 13] = [
         &["fixtures/qlp/five-stage-names.qlp", "--to", "qlp"],
         &["fixtures/qlp/forall-first.qlp", "--to", "lp"],
         &["fixtures/qlp/universal-three-values.qlp", "--to", "qdimacs"],
@@ -101,6 +109,9 @@ fn written_text() {
         &["fixtures/qcir/xor-ite.qcir", "--to", "qcir", "--keep-names"],
         &["fixtures/qcir/xor-ite.qcir", "--to", "smtlib"],
         &["fixtures/qlp/five-stage.qlp", "--stats"],
+        &["fixtures/qlp/forall-first.qlp", "--to", "mps"],
+        &["fixtures/mps/interdiction.mps", "--to", "qlp"],
+        &["fixtures/mps/bilevel-must-answer.mps", "--to", "qlp"],
     ];
     let runs = cases.map(|arguments| format!("> {}\n{}", arguments.join(" "), converted(arguments)));
     insta::assert_snapshot!(runs.join("\n"));

@@ -1,5 +1,4 @@
-//! Any bytes are read or refused without a panic, and what is read can be written in every
-//! format so that it reads back without a warning.
+//! Holds the readers and writers to `property.rs`.
 
 #![no_main]
 #![allow(dead_code, unused_imports, reason = "the included folders serve the whole crate")]
@@ -10,31 +9,31 @@ mod budget;
 mod format;
 #[path = "../../src/model/mod.rs"]
 mod model;
+#[path = "../../src/staged/mod.rs"]
+mod staged;
 #[path = "../../src/translate/mod.rs"]
 mod translate;
 
-use format::{Format, ReadOptions, WriteOptions};
+mod property;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let model = match format::read(bytes, &ReadOptions::default()) {
-        Ok(reading) => reading.model,
-        Err(error) => return assert!(!error.to_string().contains('\x1b'), "an escape reaches the terminal"),
-    };
-    // The input's length picks the options, so that a run stays short.
-    let target = Format::ALL[bytes.len() % Format::ALL.len()];
-    let options = WriteOptions { keep_names: bytes.len().is_multiple_of(5), expansion_limit: 1000 };
-    let model = match bytes.len() % 7 {
-        0 => model.with_bound(&1.into()).unwrap_or(model),
-        1 => model.to_circuit_with_bound(&1.into()).unwrap_or(model),
-        2 => model.negated().unwrap_or(model),
-        3 => model,
-        _ => model.without_objective().into_owned(),
-    };
-    let mut text = Vec::new();
-    if format::write(&model, target, &options, &mut text).is_ok() && target != Format::Smtlib {
-        let strict = ReadOptions { strict: true, ..ReadOptions::default() };
-        if let Err(error) = format::read(&*text, &strict) {
-            panic!("{error}\n{}", String::from_utf8_lossy(&text));
+use format as api;
+
+/// The real one calls the solvers, which would bring in HiGHS. This takes only the bounds that rows imply.
+mod simplify {
+    pub(crate) mod open_bounds {
+        use crate::model::{FilledBound, Prefix, Program};
+        use crate::translate::implied_bounds::{Bounds, fill_infinite_bounds};
+
+        pub(crate) fn fill(
+            bounds: &mut [Bounds],
+            _: &[bool],
+            program: &Program,
+            prefix: &Prefix,
+        ) -> Vec<FilledBound> {
+            fill_infinite_bounds(bounds, program, prefix);
+            Vec::new()
         }
     }
-});
+}
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = property::check(bytes));

@@ -8,7 +8,7 @@ use std::str::FromStr;
 
 use super::BenchError;
 use super::answer::Answer;
-use crate::format::read_text;
+use crate::format::{is_aux, read_text};
 
 /// Benchmark files often have no useful ending, so a folder gives all files but these.
 const OTHER_ENDINGS: [&str; 12] =
@@ -37,12 +37,13 @@ impl Instance {
     }
 }
 
-/// `path` itself, or the benchmark files in and below it if it is a folder.
+/// `path` itself, or the benchmark files in and below it if it is a folder. An .aux file is none,
+/// even if `set/*` names it: it goes along with its model.
 pub(crate) fn find_files(path: &Path) -> Result<Vec<Instance>, BenchError> {
     let mut found = Vec::new();
     if fs::metadata(path).map_err(BenchError::at(path))?.is_dir() {
         walk(path, &mut Vec::new(), &mut found)?;
-    } else {
+    } else if !is_aux(path) {
         found.push(Instance::new(path));
     }
     Ok(found)
@@ -64,7 +65,11 @@ fn walk(folder: &Path, ancestors: &mut Vec<PathBuf>, found: &mut Vec<Instance>) 
         }
         if path.is_dir() {
             walk(&path, ancestors, found)?;
-        } else if path.is_file() && !OTHER_STEMS.contains(&&*stem) && !OTHER_ENDINGS.contains(&&*ending) {
+        } else if path.is_file()
+            && !OTHER_STEMS.contains(&&*stem)
+            && !OTHER_ENDINGS.contains(&&*ending)
+            && !is_aux(&path)
+        {
             found.push(Instance::new(&path));
         }
     }

@@ -6,14 +6,14 @@
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{BufReader, Read, Seek, SeekFrom};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use sha2::{Digest, Sha256};
 use tempfile::{TempDir, tempfile};
 
 use super::{BenchError, Limits};
-use crate::format::{self, Format};
+use crate::format::{self, Format, GLANCE_BYTES, aux_beside, aux_path, glance};
 
 /// How much of the end of standard error is kept for a failed run.
 const COMPLAINT_BYTES: u64 = 400;
@@ -22,25 +22,48 @@ const COMPLAINT_BYTES: u64 = 400;
 pub(super) struct Input {
     name: String,
     content: Vec<u8>,
+    /// That of the .aux file, if this is half of a pair.
+    aux: Option<Vec<u8>>,
+}
+
+/// The .aux file that goes with `path`. Other formats have none, whatever lies beside them.
+fn companion(path: &Path) -> Option<PathBuf> {
+    let is_mps = || {
+        let mut start = Vec::new();
+        File::open(path).ok()?.take(GLANCE_BYTES as u64).read_to_end(&mut start).ok()?;
+        Some(glance(&start)?.0 == Format::Mps)
+    };
+    aux_beside(path).filter(|_| Format::of_path(path) == Some(Format::Mps) || is_mps() == Some(true))
 }
 
 pub(super) fn load(path: &Path) -> Result<Input, String> {
     let content = format::read_bytes(path).map_err(|error| format!("unreadable: {error}"))?;
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let ending = name.rsplit('.').find(|ending| !matches!(*ending, "gz" | "xz" | "bz2")).unwrap_or_default();
-    let detected = || Some(format::read(content.as_slice(), &Default::default()).ok()?.format.endings()[0]);
+    let aux = companion(path)
+        .map(|aux| {
+            format::read_bytes(&aux).map_err(|error| format!("unreadable: {}: {error}", aux.display()))
+        })
+        .transpose()?;
+    let detected = || match aux {
+        Some(_) => Some(Format::Mps.endings()[0]),
+        None => Some(format::read(content.as_slice(), &Default::default()).ok()?.format.endings()[0]),
+    };
     let name = match Format::from_ending(ending).map(|_| ending).or_else(detected) {
         Some(ending) => format!("input.{ending}"),
         None => "input".to_owned(),
     };
-    Ok(Input { name, content })
+    Ok(Input { name, content, aux })
 }
 
-/// The SHA-256 of the file as it is stored.
+/// The SHA-256 of the file as it is stored, followed by its .aux file.
 pub(super) fn digest(path: &Path) -> Option<String> {
-    let (mut file, mut hasher, mut buffer) = (File::open(path).ok()?, Sha256::new(), vec![0; 1 << 16]);
-    while let count @ 1.. = file.read(&mut buffer).ok()? {
-        hasher.update(&buffer[..count]);
+    let (mut hasher, mut buffer) = (Sha256::new(), vec![0; 1 << 16]);
+    for path in [path.to_owned()].into_iter().chain(companion(path)) {
+        let mut file = File::open(path).ok()?;
+        while let count @ 1.. = file.read(&mut buffer).ok()? {
+            hasher.update(&buffer[..count]);
+        }
     }
     Some(hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
 }
@@ -58,6 +81,10 @@ impl Workspace {
         let create = || {
             let folder = TempDir::with_prefix("qipbench-")?;
             fs::write(folder.path().join(&input.name), input.content)?;
+            input
+                .aux
+                .iter()
+                .try_for_each(|aux| fs::write(aux_path(&folder.path().join(&input.name)), aux))?;
             Ok(Self { folder, input_name: input.name, output: tempfile()?, errors: tempfile()? })
         };
         create().map_err(BenchError::at(&std::env::temp_dir()))

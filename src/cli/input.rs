@@ -8,9 +8,9 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 
 use super::run::{say, warning_label};
-use crate::format::{self, Diagnostic, Format, ReadError, ReadOptions, Reading};
+use crate::format::{self, Aux, Diagnostic, Format, ReadError, ReadOptions, Reading};
 
-/// `[INPUT] [--from FORMAT] [--strict] [--exact-numbers]`
+/// `[INPUT]` and the [`ReadArgs`].
 #[derive(Args, Clone, Debug)]
 pub(crate) struct InputArgs {
     /// The model, plain or packed with gzip, xz or bzip2; standard input if `-` or absent
@@ -27,7 +27,7 @@ impl InputArgs {
     }
 }
 
-/// `[--from FORMAT] [--strict] [--exact-numbers]`, for programs that name their models in another way.
+/// How a model is read. It stands alone in programs that name their models in another way.
 #[derive(Args, Clone, Debug)]
 pub(crate) struct ReadArgs {
     /// The input's format [default: told from the content]
@@ -41,6 +41,14 @@ pub(crate) struct ReadArgs {
     /// Take numbers as written: 0.10000000000000001 is then not 0.1, and 1e30 not infinite
     #[arg(long)]
     pub(crate) exact_numbers: bool,
+
+    /// The file that marks the follower's part of an MPS file [default: the .aux file beside it]
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub(crate) aux: Option<PathBuf>,
+
+    /// Read an MPS file as a plain program, even with an .aux file beside it
+    #[arg(long, conflicts_with = "aux")]
+    pub(crate) no_aux: bool,
 }
 
 impl ReadArgs {
@@ -49,6 +57,11 @@ impl ReadArgs {
             format: self.from,
             strict: self.strict,
             exact_numbers: self.exact_numbers,
+            aux: match &self.aux {
+                Some(path) => Aux::File(path.clone()),
+                None if self.no_aux => Aux::Ignored,
+                None => Aux::Beside,
+            },
             ..ReadOptions::default()
         }
     }
@@ -69,8 +82,11 @@ pub(crate) struct InputError {
 
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let gap = if matches!(self.error, ReadError::Invalid(_)) { "" } else { " " };
-        write!(f, "{}:{gap}{}", self.file, self.error)
+        match &self.error {
+            ReadError::Invalid(place) if place.aux.is_some() => write!(f, "{place}"),
+            ReadError::Invalid(place) => write!(f, "{}:{place}", self.file),
+            error => write!(f, "{}: {error}", self.file),
+        }
     }
 }
 
@@ -88,7 +104,7 @@ pub(crate) fn input_name(argument: Option<&Path>) -> String {
 
 /// Reads a file or standard input, and prints its warnings.
 pub(crate) fn load(argument: Option<&Path>, options: &ReadOptions) -> Result<Reading, InputError> {
-    load_quietly(argument, options).inspect(|reading| print_warnings(&input_name(argument), reading))
+    load_quietly(argument, options).inspect(|reading| print_warnings(&input_name(argument), reading, options))
 }
 
 pub(crate) fn load_quietly(argument: Option<&Path>, options: &ReadOptions) -> Result<Reading, InputError> {
@@ -104,14 +120,23 @@ pub(crate) fn load_stream(
     input: &InputArgs,
     stream: io::Result<impl io::Read>,
 ) -> Result<Reading, InputError> {
-    let file = input_name(input.input.as_deref());
-    let result =
-        stream.map_err(ReadError::from).and_then(|stream| format::read(stream, &input.reading.options()));
-    result.inspect(|reading| print_warnings(&file, reading)).map_err(|error| InputError { file, error })
+    let (path, options) = (input.input.as_deref(), input.reading.options());
+    let file = input_name(path);
+    let result = stream
+        .map_err(ReadError::from)
+        .and_then(|stream| format::read_named(stream, file_path(path), &options));
+    result
+        .inspect(|reading| print_warnings(&file, reading, &options))
+        .map_err(|error| InputError { file, error })
 }
 
-pub(crate) fn print_warnings(file: &str, reading: &Reading) {
-    for Diagnostic { line, column, message, .. } in &reading.warnings {
+/// Also says which .aux file was read, unless the user chose it.
+pub(crate) fn print_warnings(file: &str, reading: &Reading, options: &ReadOptions) {
+    if let Some(aux) = reading.aux.as_ref().filter(|_| options.aux == Aux::Beside) {
+        say(format_args!("{file}: note: read as a bilevel program, with {}", aux.display()));
+    }
+    for Diagnostic { line, column, message, aux, .. } in &reading.warnings {
+        let file = aux.as_ref().map_or(file.into(), |aux| aux.to_string_lossy());
         say(format_args!("{file}:{line}:{column}: {} {message}", warning_label()));
     }
 }

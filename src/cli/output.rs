@@ -7,9 +7,10 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
+use tempfile::NamedTempFile;
 
 use super::input::file_path;
 use super::stream::{Destination, folder_of};
@@ -51,15 +52,7 @@ pub(crate) fn write_packed<T>(
     packing: Option<Packing>,
     produce: impl FnOnce(&mut dyn Write) -> Result<T>,
 ) -> Result<T> {
-    let fill = |stream: &mut dyn Write| {
-        let mut stream = BufWriter::new(stream);
-        let value = match packing {
-            Some(packing) => packing.pack(&mut stream, produce)?,
-            None => produce(&mut stream)?,
-        };
-        stream.flush()?;
-        Ok(value)
-    };
+    let fill = |stream: &mut dyn Write| pack_into(stream, packing, produce);
     match file_path(target) {
         Some(path) => write_to(path, fill).with_context(|| format!("cannot write {}", path.display())),
         None => fill(&mut io::stdout().lock()),
@@ -73,8 +66,62 @@ fn write_to<T>(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<T>) -> R
     }
 }
 
+fn pack_into<T>(
+    stream: &mut dyn Write,
+    packing: Option<Packing>,
+    produce: impl FnOnce(&mut dyn Write) -> Result<T>,
+) -> Result<T> {
+    let mut stream = BufWriter::new(stream);
+    let value = match packing {
+        Some(packing) => packing.pack(&mut stream, produce)?,
+        None => produce(&mut stream)?,
+    };
+    stream.flush()?;
+    Ok(value)
+}
+
+/// Runs `produce` on two files, of which both appear or neither. Only `model` gets the `packing`.
+pub(crate) fn write_both<T>(
+    model: &Path,
+    packing: Option<Packing>,
+    companion: &Path,
+    produce: impl FnOnce(&mut dyn Write, &mut dyn Write) -> Result<T>,
+) -> Result<T> {
+    let file = |path: &Path| match Destination::of(path)? {
+        Destination::File(path) => Ok(path),
+        Destination::Stream(_) => bail!("{} is no regular file", path.display()),
+    };
+    let write = || {
+        let (model, companion) = (file(model)?, file(companion)?);
+        let (mut model_draft, mut companion_draft) = (draft_for(&model)?, draft_for(&companion)?);
+        let value = pack_into(model_draft.as_file_mut(), packing, |model| {
+            pack_into(companion_draft.as_file_mut(), None, |companion| produce(model, companion))
+        })?;
+        let older = companion.exists().then(|| draft_for(&companion)).transpose()?;
+        older.iter().try_for_each(|older| fs::copy(&companion, older).map(drop))?;
+        // With the lock, no signal ends the program between the two files. The companion goes first,
+        // as a model without it would read as another one.
+        let _no_signal = drafts();
+        companion_draft.persist(&companion).map_err(|failure| failure.error)?;
+        if let Err(failure) = model_draft.persist(&model) {
+            let _ = older.map_or_else(|| fs::remove_file(&companion), |older| fs::rename(older, &companion));
+            return Err(failure.error.into());
+        }
+        anyhow::Ok(value)
+    };
+    write().with_context(|| format!("cannot write {} and {}", model.display(), companion.display()))
+}
+
 fn replace_file<T>(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
-    let mut draft = {
+    let mut draft = draft_for(path)?;
+    let value = fill(draft.as_file_mut())?;
+    draft.persist(path).map_err(|failure| failure.error)?;
+    Ok(value)
+}
+
+/// An empty file that can take the place of `path`, and is removed unless it does.
+fn draft_for(path: &Path) -> io::Result<NamedTempFile> {
+    let draft = {
         let mut drafts = drafts();
         // Created like any other file, so that the umask and not tempfile decides who may read it.
         let draft = tempfile::Builder::new()
@@ -88,7 +135,5 @@ fn replace_file<T>(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<T>) 
     if let Ok(metadata) = fs::metadata(path) {
         draft.as_file().set_permissions(metadata.permissions())?;
     }
-    let value = fill(draft.as_file_mut())?;
-    draft.persist(path).map_err(|failure| failure.error)?;
-    Ok(value)
+    Ok(draft)
 }

@@ -8,7 +8,7 @@ use nom::combinator::opt;
 
 use super::cursor::{Cursor, blanks, blanks1, line_end, rest_of_line, spaces};
 use super::diagnostic::Fault;
-use super::{Format, qaiger, qcir, qlp};
+use super::{Format, mps, qaiger, qcir, qlp};
 
 pub(super) fn detect(text: &[u8]) -> Result<Format, Fault> {
     let mut cursor = Cursor::new(text);
@@ -31,12 +31,17 @@ pub(super) fn detect(text: &[u8]) -> Result<Format, Fault> {
             return Ok(Format::Qdimacs);
         } else if cursor.sees(qlp::keyword) {
             return Ok(Format::Qlp);
+        } else if cursor.sees(mps::opening) {
+            return Ok(Format::Mps);
+        } else if cursor.sees(mps::aux_opening) {
+            return Err(Fault::new(cursor.offset(), "this is an .aux file, which holds no model")
+                .hint("give the MPS file that it belongs to"));
         } else if cursor.sees(line_end) {
             return Err(Fault::new(0, "the input is empty but for comments"));
-        } else if cursor.accept((alt((tag("#"), tag("\\"), tag("//"))), rest_of_line)).is_none() {
-            return Err(cursor
-                .unexpected("the start of a QDIMACS, QCIR, QLP or QAIGER model")
-                .hint("these begin with `p cnf`, `#QCIR-G14`, MINIMIZE or MAXIMIZE, and `aag`"));
+        } else if cursor.accept((alt((tag("#"), tag("\\"), tag("//"), tag("*"))), rest_of_line)).is_none() {
+            return Err(cursor.unexpected("the start of a QDIMACS, QCIR, QLP, MPS or QAIGER model").hint(
+                "these begin with `p cnf`, `#QCIR-G14`, MINIMIZE or MAXIMIZE, NAME or ROWS, and `aag`",
+            ));
         }
     }
 }

@@ -4,6 +4,7 @@
 
 use std::fmt::{self, Display};
 use std::io;
+use std::path::PathBuf;
 
 use thiserror::Error;
 
@@ -23,7 +24,7 @@ pub enum ReadError {
 }
 
 /// A message about a place in the input. It prints as `LINE:COLUMN: message`, then the line and
-/// a hint.
+/// a hint. A place in an .aux file has that file's path before it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Diagnostic {
@@ -35,12 +36,15 @@ pub struct Diagnostic {
     pub message: String,
     /// How to mend it, where that is known.
     pub hint: Option<String>,
+    /// The .aux file, if the place is there and not in the model's own file.
+    pub aux: Option<PathBuf>,
     excerpt: String,
     caret: usize,
 }
 
 impl Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.aux.iter().try_for_each(|aux| write!(f, "{}:", aux.display()))?;
         write!(f, "{}:{}: {}", self.line, self.column, self.message)?;
         if !self.excerpt.is_empty() {
             write!(f, "\n  | {}\n  | {:caret$}^", self.excerpt, "", caret = self.caret)?;
@@ -51,25 +55,43 @@ impl Display for Diagnostic {
 
 impl std::error::Error for Diagnostic {}
 
+/// The text of an .aux file, and what messages call it.
+pub(super) struct AuxText {
+    pub(super) path: PathBuf,
+    pub(super) text: Vec<u8>,
+}
+
 /// A [`Diagnostic`] whose place is still a byte offset.
 #[derive(Debug)]
 pub(super) struct Fault {
     offset: usize,
     message: String,
     hint: Option<&'static str>,
+    is_in_aux: bool,
 }
 
 impl Fault {
     #[cold]
     pub(super) fn new(offset: usize, message: impl Display) -> Self {
-        Self { offset, message: message.to_string(), hint: None }
+        Self { offset, message: message.to_string(), hint: None, is_in_aux: false }
     }
 
     pub(super) fn hint(self, hint: &'static str) -> Self {
         Self { hint: Some(hint), ..self }
     }
 
-    pub(super) fn locate(self, text: &[u8]) -> Diagnostic {
+    /// Says that the offset is one in the .aux file.
+    pub(super) fn in_aux(self) -> Self {
+        Self { is_in_aux: true, ..self }
+    }
+
+    pub(super) fn offset(&self) -> usize {
+        self.offset
+    }
+
+    pub(super) fn locate(self, text: &[u8], aux: Option<&AuxText>) -> Diagnostic {
+        let aux = aux.filter(|_| self.is_in_aux);
+        let text = aux.map_or(text, |aux| &aux.text);
         // The end of the file is shown on its last line with content.
         let offset = self.offset.min(text.trim_ascii_end().len());
         let (before, after) = text.split_at(offset);
@@ -89,6 +111,7 @@ impl Fault {
             column: column + 1,
             message: printable(&self.message),
             hint: self.hint.map(str::to_owned),
+            aux: aux.map(|aux| aux.path.clone()),
             excerpt: printable(excerpt.trim_end()),
             caret: column - hidden + usize::from(hidden > 0),
         }
@@ -124,14 +147,21 @@ impl Warnings {
         add_first(&mut self.remarks, kind, offset, message);
     }
 
-    pub(super) fn take_first_breach(&mut self) -> Option<Fault> {
-        self.breaches.drain(..).map(|(_, fault)| fault).min_by_key(|fault| fault.offset)
+    /// Takes over the warnings about the .aux file.
+    pub(super) fn add_from_aux(&mut self, other: Self) {
+        let moved = |(kind, fault): (&'static str, Fault)| (kind, fault.in_aux());
+        self.breaches.extend(other.breaches.into_iter().map(moved));
+        self.remarks.extend(other.remarks.into_iter().map(moved));
     }
 
-    pub(super) fn locate(self, text: &[u8]) -> Vec<Diagnostic> {
+    pub(super) fn take_first_breach(&mut self) -> Option<Fault> {
+        self.breaches.drain(..).map(|(_, fault)| fault).min_by_key(|fault| (fault.is_in_aux, fault.offset))
+    }
+
+    pub(super) fn locate(self, text: &[u8], aux: Option<&AuxText>) -> Vec<Diagnostic> {
         let mut faults: Vec<_> = self.breaches.into_iter().chain(self.remarks).collect();
-        faults.sort_by_key(|(_, fault)| fault.offset);
-        faults.into_iter().map(|(_, fault)| fault.locate(text)).collect()
+        faults.sort_by_key(|(_, fault)| (fault.is_in_aux, fault.offset));
+        faults.into_iter().map(|(_, fault)| fault.locate(text, aux)).collect()
     }
 }
 

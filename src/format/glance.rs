@@ -58,6 +58,7 @@ mod tests {
             ("#QCIR-G14\nexists(", Some((Format::Qcir, None))),
             ("aig 3 2 0 1 1\n", Some((Format::Qaiger, None))),
             ("MINIMIZE\n", Some((Format::Qlp, None))),
+            ("* note\nNAME plan\nRO", Some((Format::Mps, None))),
             ("", None),
         ] {
             assert_eq!(glance(start.as_bytes()), expected, "{start}");

@@ -24,12 +24,15 @@ pub enum Format {
     Smtlib,
     /// The full expansion as a CPLEX LP file, for writing only. Such a file reads as QLP.
     Lp,
+    /// MPS, free or fixed: a plain program, or with an .aux file a bilevel one. What is written
+    /// is the full expansion; [`write_pair`](crate::write_pair) keeps a game's two levels.
+    Mps,
 }
 
 impl Format {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Qdimacs, Self::Qcir, Self::Qlp, Self::Qaiger, Self::Smtlib, Self::Lp];
-    pub(crate) const READABLE: [Self; 4] = [Self::Qdimacs, Self::Qcir, Self::Qlp, Self::Qaiger];
+    pub(crate) const ALL: [Self; 7] =
+        [Self::Qdimacs, Self::Qcir, Self::Qlp, Self::Qaiger, Self::Smtlib, Self::Lp, Self::Mps];
+    pub(crate) const READABLE: [Self; 5] = [Self::Qdimacs, Self::Qcir, Self::Qlp, Self::Qaiger, Self::Mps];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -39,7 +42,13 @@ impl Format {
             Self::Qaiger => "qaiger",
             Self::Smtlib => "smtlib",
             Self::Lp => "lp",
+            Self::Mps => "mps",
         }
+    }
+
+    /// Whether the format holds rows and an objective.
+    pub(crate) fn is_linear(self) -> bool {
+        matches!(self, Self::Qlp | Self::Lp | Self::Mps)
     }
 
     /// The file endings of this format, the usual one first.
@@ -51,6 +60,7 @@ impl Format {
             Self::Qaiger => &["aag", "aig", "qaig", "qaiger"],
             Self::Smtlib => &["smt2"],
             Self::Lp => &["lp"],
+            Self::Mps => &["mps"],
         }
     }
 
@@ -72,7 +82,7 @@ pub(crate) fn asks_for_binary_aiger(path: &Path) -> bool {
 }
 
 /// The ending of a name, or the one before that of its packing.
-fn plain_ending(path: &Path) -> Option<&str> {
+pub(super) fn plain_ending(path: &Path) -> Option<&str> {
     let plain = if Packing::of_path(path).is_some() { Path::new(path.file_stem()?) } else { path };
     plain.extension()?.to_str()
 }

@@ -3,11 +3,14 @@
 //! Invariant: what has one sensible meaning is read, with a warning where it breaks the standard.
 //! What is ambiguous or looks cut short is refused with its place.
 
+mod companion;
 mod cursor;
 mod detect;
 mod diagnostic;
 mod glance;
 mod kind;
+mod linear;
+mod mps;
 mod numbering;
 mod ordering;
 mod packing;
@@ -24,6 +27,8 @@ mod source;
 mod tests;
 mod write;
 
+pub use companion::Aux;
+pub(crate) use companion::{aux_beside, aux_path, is_aux};
 pub use diagnostic::{Diagnostic, ReadError};
 pub(crate) use glance::{GLANCE_BYTES, glance};
 pub(crate) use kind::asks_for_binary_aiger;
@@ -31,6 +36,7 @@ pub use kind::{Format, UnknownFormat};
 pub(crate) use packing::Packing;
 pub(crate) use plain::{read_bytes, read_text};
 pub(crate) use qaiger::binary_and_gate;
-pub use read::{ReadOptions, Reading, read, read_file};
+pub(crate) use read::read_named;
+pub use read::{ReadOptions, Reading, read, read_file, read_pair};
 pub(crate) use write::DEFAULT_EXPANSION_LIMIT;
-pub use write::{WriteError, WriteOptions, write};
+pub use write::{WriteError, WriteOptions, write, write_pair};

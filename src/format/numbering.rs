@@ -84,6 +84,21 @@ pub(super) fn on_one_line(name: &str) -> Cow<'_, str> {
     if name.contains(char::is_control) { name.replace(char::is_control, " ").into() } else { name.into() }
 }
 
+/// Tells the user which `wishes` gave way to another name, but for those that go without saying.
+pub(super) fn renaming_note<'a>(
+    wishes: impl Iterator<Item = &'a str> + Clone,
+    chosen: &[Cow<str>],
+    goes_without_saying: fn(&str) -> bool,
+) -> Option<String> {
+    let renamed = wishes.zip(chosen).filter(|(wish, name)| wish != name && !goes_without_saying(wish));
+    let count = renamed.clone().count();
+    let examples: Vec<String> =
+        renamed.take(8).map(|(wish, name)| format!("{} to {name}", wish.escape_debug())).collect();
+    let more =
+        if count > examples.len() { format!(" and {} more", count - examples.len()) } else { String::new() };
+    (count > 0).then(|| format!("renamed for other solvers' sake: {}{more}", examples.join(", ")))
+}
+
 /// Distinct names that are all `allowed`. A wish that is not, or is taken, goes through `mend`
 /// and gets a numbered suffix if it must; `mend` has to return something that may take one.
 pub(super) fn distinct_names<'a>(

@@ -84,7 +84,12 @@ fn boolean_formulas_keep_their_value_in_every_format() {
         let model = generate(&mut Rng::with_seed(seed), 4);
         for format in Format::READABLE {
             let back = round_trip(&model, format, false);
-            assert_eq!(brute::value(&back), brute::value(&model), "seed {seed} {format}");
+            let wins = |model: &Model| brute::value(model) != brute::Value::Lost;
+            match format {
+                // A written program always has an objective.
+                Format::Mps => assert_eq!(wins(&back), wins(&model), "seed {seed} {format}"),
+                _ => assert_eq!(brute::value(&back), brute::value(&model), "seed {seed} {format}"),
+            }
         }
     }
 }

@@ -8,9 +8,10 @@ use std::io::{self, Write};
 use thiserror::Error;
 
 use super::printer::Printer;
-use super::{Format, qaiger, qcir, qdimacs, qlp, smtlib};
+use super::{Format, mps, qaiger, qcir, qdimacs, qlp, smtlib};
 use crate::model::{Domain, Matrix, Model, Player, Program};
 use crate::translate::TranslateError;
+use crate::translate::bilevel::to_bilevel;
 
 /// How to [`write`](write()).
 #[derive(Clone, Debug)]
@@ -18,7 +19,7 @@ use crate::translate::TranslateError;
 pub struct WriteOptions {
     /// In QCIR, keeps names, xor and ite, which not every solver reads.
     pub keep_names: bool,
-    /// The most coefficients and variables in the expansion that [`Format::Lp`] stands for.
+    /// The most coefficients and variables in the expansion that [`Format::Lp`] and [`Format::Mps`] stand for.
     pub expansion_limit: usize,
     /// Writes QAIGER in AIGER's binary form, which a name that ends in `.aig` stands for.
     pub binary_aiger: bool,
@@ -66,6 +67,25 @@ pub fn write(
     write_to(model, format, options, &mut output)
 }
 
+/// Writes a game in which ∃ moves once and then ∀ as the MPS and .aux files that MibS reads.
+/// Returns notes for the user.
+///
+/// A game is refused unless the bilevel program is shown to have its meaning. MibS only minimises,
+/// so a game that maximises gets its objective negated, and a note says so.
+pub fn write_pair(
+    model: &Model,
+    mut mps: impl Write,
+    mut aux: impl Write,
+) -> Result<Vec<String>, WriteError> {
+    let bilevel =
+        to_bilevel(&model.to_rows()).map_err(|cause| WriteError::Inexpressible(cause.to_string()))?;
+    let (mut mps, mut aux) = (Printer::new(&mut mps), Printer::new(&mut aux));
+    let notes = mps::write_pair(bilevel, &mut mps, &mut aux)?;
+    mps.finish()?;
+    aux.finish()?;
+    Ok(notes)
+}
+
 fn write_to(
     model: &Model,
     format: Format,
@@ -76,13 +96,14 @@ fn write_to(
         Format::Qdimacs => model.to_clauses()?,
         Format::Qcir | Format::Qaiger => model.to_circuit()?,
         Format::Qlp => with_a_variable(model.to_rows()),
-        Format::Lp => with_a_variable(model.expanded(options.expansion_limit)?),
+        Format::Lp | Format::Mps => with_a_variable(model.expanded(options.expansion_limit)?),
         Format::Smtlib => smtlib::check(model).map(|()| Cow::Borrowed(model))?,
     };
     let mut out = Printer::new(output);
     let mut notes = Vec::new();
     match (format, model.matrix()) {
         (Format::Smtlib, _) => smtlib::write(&model, &mut out)?,
+        (Format::Mps, _) => notes.extend(mps::write(&model, &mut out)?),
         (Format::Qaiger, Matrix::Circuit(circuit)) => {
             qaiger::write(&model, circuit, options.binary_aiger, &mut out)?
         }

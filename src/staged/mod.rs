@@ -18,6 +18,7 @@ use std::ops::Range;
 pub(crate) use build::can_strand;
 pub(crate) use draft::{Draft, ExactRow};
 use thiserror::Error;
+pub(crate) use witness::is_found_quickly;
 
 use crate::model::{Clauses, Inequality, Interval, Lit, Matrix, Model, Names, Number, Player, Prefix, Var};
 

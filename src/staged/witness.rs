@@ -8,7 +8,7 @@ const STEPS_PER_VARIABLE: usize = 8;
 const EXTRA_STEPS: usize = 20_000;
 
 /// Depth-first search that backs up as soon as a row can no longer hold.
-pub(super) fn is_found_quickly(rows: &[ExactRow], domains: &[Domain]) -> bool {
+pub(crate) fn is_found_quickly(rows: &[ExactRow], domains: &[Domain]) -> bool {
     let range = |var: Var| match domains[var] {
         Domain::Integer { lower, upper } => (lower, upper),
         Domain::Continuous { .. } => unreachable!("the uncertainty system is over integers"),

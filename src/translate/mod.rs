@@ -1,5 +1,6 @@
 //! From a model to an equivalent one in another form.
 
+pub(crate) mod bilevel;
 mod bits;
 mod bound;
 pub(crate) mod clausal;

@@ -6,10 +6,9 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Parser, ValueHint};
 
-use crate::cli::input::{InputArgs, format_parser};
-use crate::format::{
-    DEFAULT_EXPANSION_LIMIT, Format, Packing, ReadOptions, WriteOptions, asks_for_binary_aiger,
-};
+use super::target::{Target, target_parser};
+use crate::cli::input::InputArgs;
+use crate::format::{DEFAULT_EXPANSION_LIMIT, Packing, ReadOptions, WriteOptions, asks_for_binary_aiger};
 use crate::model::Number;
 use crate::translate::Prenexing;
 
@@ -19,6 +18,8 @@ Examples:
   qipconv plan.qlp --bound 42 --to qdimacs          Ask as a QBF whether 42 or better can be reached
   qipconv game.qdimacs.xz --negate -o other.qcir.gz Swap the players; packed in and out
   qipconv plan.qlp --to lp -o scenarios.lp          Expand into one integer program
+  qipconv attack.mps -o attack.qlp                  Read a bilevel program, with attack.aux
+  qipconv attack.qlp --to mibs -o attack.mps        Write attack.mps and attack.aux for MibS
   qipconv suite/ --to qcir -o converted/ -j 8       Convert a whole folder
   qipconv suite/ --stats --json                     Describe each model in one line
 
@@ -40,9 +41,9 @@ pub(super) struct Arguments {
     #[arg(short, long, value_name = "OUTPUT", value_hint = ValueHint::AnyPath)]
     pub(super) output: Option<PathBuf>,
 
-    /// The output's format; lp is the full expansion as a CPLEX LP file [default: from OUTPUT's ending]
-    #[arg(long, value_name = "FORMAT", value_parser = format_parser(&Format::ALL), ignore_case = true)]
-    pub(super) to: Option<Format>,
+    /// The output's format; lp and mps are the full expansion, mibs an MPS file with its .aux file [default: from OUTPUT's ending]
+    #[arg(long, value_name = "FORMAT", value_parser = target_parser(), ignore_case = true)]
+    pub(super) to: Option<Target>,
 
     /// Pack the output [default: from OUTPUT's ending]
     #[arg(long, value_name = "KIND", value_parser = packing_parser())]
@@ -88,7 +89,7 @@ pub(super) struct Arguments {
     #[arg(long, help_heading = TRANSLATION)]
     keep_names: bool,
 
-    /// The most coefficients in the expansion of --to lp
+    /// The most coefficients in the expansion of --to lp and mps
     #[arg(long, value_name = "N", default_value_t = DEFAULT_EXPANSION_LIMIT, help_heading = TRANSLATION)]
     pub(super) expansion_limit: usize,
 }

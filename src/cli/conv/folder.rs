@@ -16,17 +16,22 @@ use indicatif::ProgressBar;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::args::Arguments;
+use super::target::Target;
 use super::{convert, stats, usage_error};
 use crate::cli::input::{file_path, load_quietly, print_warnings};
 use crate::cli::output::write_output;
 use crate::cli::run::{report, say, warn};
-use crate::format::{Format, Packing, Reading};
+use crate::format::{Format, Packing, Reading, aux_beside, aux_path};
 
 pub(super) fn run(arguments: &Arguments, root: &Path) -> Result<ExitCode> {
     let output = file_path(arguments.output.as_deref());
+    if arguments.input.reading.aux.is_some() {
+        usage_error("--aux goes with one model; in a folder, each has its .aux file beside it");
+    }
     let mut batch = Batch {
         arguments,
         inputs: Vec::new(),
+        companions: Vec::new(),
         failures: AtomicUsize::new(0),
         progress: ProgressBar::hidden(),
     };
@@ -49,6 +54,8 @@ pub(super) fn run(arguments: &Arguments, root: &Path) -> Result<ExitCode> {
 struct Batch<'a> {
     arguments: &'a Arguments,
     inputs: Vec<PathBuf>,
+    /// The .aux files that belong to inputs.
+    companions: Vec<PathBuf>,
     failures: AtomicUsize,
     progress: ProgressBar,
 }
@@ -87,22 +94,32 @@ impl Batch<'_> {
             bail!("there are no files in {}", root.display());
         }
         self.inputs.sort();
+        let beside: FxHashSet<PathBuf> = self.inputs.iter().filter_map(|input| aux_beside(input)).collect();
+        self.companions = self.inputs.extract_if(.., |input| beside.contains(input)).collect();
         self.progress = ProgressBar::new(self.inputs.len() as u64);
         Ok(())
     }
 
     /// Returns the number of files written.
-    fn convert(&self, root: &Path, target: Format, output: &Path) -> Result<usize> {
+    fn convert(&self, root: &Path, target: Target, output: &Path) -> Result<usize> {
         fs::create_dir_all(output)
             .with_context(|| format!("cannot create the folder {}", output.display()))?;
         let relative: Vec<&Path> =
             self.inputs.iter().map(|input| input.strip_prefix(root).unwrap_or(input)).collect();
-        let names = output_names(&relative, target, self.arguments.compress);
-        let originals: FxHashSet<PathBuf> =
-            self.inputs.iter().filter_map(|input| fs::canonicalize(input).ok()).collect();
+        let names = output_names(&relative, target.ending(), self.arguments.compress);
+        let originals: FxHashSet<PathBuf> = self
+            .inputs
+            .iter()
+            .chain(&self.companions)
+            .filter_map(|input| fs::canonicalize(input).ok())
+            .collect();
         let done = self.each(|index, name, reading| {
             let path = output.join(&names[index]);
-            if fs::canonicalize(&path).is_ok_and(|path| originals.contains(&path)) {
+            let mut written =
+                [path.clone()].into_iter().chain((target == Target::Pair).then(|| aux_path(&path)));
+            if let Some(path) =
+                written.find(|path| fs::canonicalize(path).is_ok_and(|path| originals.contains(&path)))
+            {
                 bail!("{name}: the output would replace the input {}; choose another folder", path.display());
             }
             let folder = path.parent().unwrap_or(output);
@@ -119,9 +136,10 @@ impl Batch<'_> {
     /// What `work` makes of each input that does not fail, in order.
     fn each<T: Send>(&self, work: impl Fn(usize, &str, Reading) -> Result<T> + Sync) -> Vec<T> {
         let attempt = |index: usize, input: &Path| {
-            let reading = load_quietly(Some(input), &self.arguments.read_options())?;
+            let options = self.arguments.read_options();
+            let reading = load_quietly(Some(input), &options)?;
             let name = input.display().to_string();
-            self.progress.suspend(|| print_warnings(&name, &reading));
+            self.progress.suspend(|| print_warnings(&name, &reading, &options));
             work(index, &name, reading)
         };
         let (queue, results) = (Mutex::new(self.inputs.iter().enumerate()), Mutex::new(Vec::new()));
@@ -153,7 +171,7 @@ impl Batch<'_> {
 
 /// Each input's name with the target's ending in place of its own. Inputs that would then clash
 /// keep their whole names, and get the ending on top.
-fn output_names(inputs: &[&Path], target: Format, packing: Option<Packing>) -> Vec<OsString> {
+fn output_names(inputs: &[&Path], ending: &str, packing: Option<Packing>) -> Vec<OsString> {
     let stem = |input: &Path| {
         let plain =
             if Packing::of_path(input).is_some() { input.with_extension("") } else { input.to_owned() };
@@ -169,7 +187,7 @@ fn output_names(inputs: &[&Path], target: Format, packing: Option<Packing>) -> V
     let name = |&input: &&Path| {
         let mut name =
             Some(stem(input)).filter(|stem| claims[stem] == 1).unwrap_or(input.to_owned()).into_os_string();
-        for ending in [target.endings()[0]].into_iter().chain(packing.map(Packing::ending)) {
+        for ending in [ending].into_iter().chain(packing.map(Packing::ending)) {
             name.push(format!(".{ending}"));
         }
         name

@@ -16,13 +16,16 @@ use crate::translate::{TranslateError, gates};
 pub(super) fn apply(model: Model, arguments: &Arguments, target: Option<Format>) -> Result<Model> {
     translate(model, arguments, target).map_err(|error| {
         let hint = match error {
+            TranslateError::HasObjective if target == Some(Format::Mps) => {
+                "under decision-dependent uncertainty, add --bound K or --drop-objective; --to mibs keeps the objective"
+            }
             TranslateError::HasObjective => {
                 "add --bound K to ask whether K or better can be reached, or --drop-objective"
             }
             TranslateError::NoObjective => "leave out --bound",
-            TranslateError::Continuous(_) => "--to qlp, smtlib and lp keep continuous variables",
+            TranslateError::Continuous(_) => "--to qlp, smtlib, lp and mps keep continuous variables",
             TranslateError::ContinuousMove(_) => "--to qlp and smtlib keep it",
-            TranslateError::TooLarge(_) if target == Some(Format::Lp) => "--expansion-limit raises the limit",
+            TranslateError::TooLarge(_) if matches!(target, Some(Format::Lp | Format::Mps)) => "--expansion-limit raises the limit",
             _ => return error.into(),
         };
         anyhow!("{error}\n  hint: {hint}")
@@ -68,7 +71,7 @@ fn translate(
         _ if wants_circuit => with_gates(model),
         Some(Format::Qdimacs | Format::Qlp) => as_clauses(model),
         Some(Format::Smtlib) if model.has_objective() => return Err(TranslateError::HasObjective),
-        Some(Format::Lp) => model.expanded(arguments.expansion_limit)?.into_owned(),
+        Some(Format::Lp | Format::Mps) => model.expanded(arguments.expansion_limit)?.into_owned(),
         _ => model,
     })
 }

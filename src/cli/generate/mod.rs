@@ -94,7 +94,7 @@ impl Arguments {
             Some(bound) if is_boolean => Cow::Owned(model.to_circuit_with_bound(bound)?),
             Some(bound) => Cow::Owned(model.with_bound(bound)?),
             None if self.drop_objective => model.without_objective(),
-            None if model.has_objective() && !matches!(format, Format::Qlp | Format::Lp) => {
+            None if model.has_objective() && !format.is_linear() => {
                 bail!(
                     "{format} has no objectives: add --bound K to ask whether ∃ can reach K, or --drop-objective"
                 )

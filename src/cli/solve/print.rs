@@ -7,7 +7,6 @@ use serde_json::{Value, json};
 use super::args::Args;
 use super::supervise::Report;
 use crate::cli::run::say;
-use crate::format::Format;
 use crate::model::{Number, Player};
 use crate::solve::{Limit, Status};
 
@@ -35,7 +34,7 @@ pub(super) fn text(out: &mut impl Write, report: &Report) -> io::Result<()> {
     if !outcome.exact {
         writeln!(out, "c not exact: the proof rests on floating point; --exact forbids that")?;
     }
-    if let Some(header) = report.header.filter(|header| header.format != Format::Qlp) {
+    if let Some(header) = report.header.filter(|header| !header.format.is_linear()) {
         let verdict = outcome.status.winner().map_or(-1, |winner| i32::from(winner == Player::Exists));
         writeln!(out, "s cnf {verdict} {} {}", header.variables, header.constraints)?;
         for (name, value) in first_move {

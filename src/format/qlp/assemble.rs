@@ -1,14 +1,13 @@
 //! Makes a model of what the sections of a QLP file said, or names the variable that prevents it.
 
-use super::domains::{Declared, declared_bounds, domain, remark_on_default_lower_bounds, uncross};
+use super::default_bounds::remark_on_default_lower_bounds;
 use super::sections::{Draft, DraftRow, Terms};
 use super::token::Section;
 use crate::format::cursor::Cursor;
 use crate::format::diagnostic::{Fault, Warnings};
+use crate::format::linear::{Declared, bounded_model, settled_bounds};
 use crate::format::read::Content;
-use crate::model::{Matrix, Model, ModelError, Objective, Player, Prefix, Program, Row};
-use crate::simplify::open_bounds;
-use crate::translate::implied_bounds::Bounds;
+use crate::model::{Objective, Player, Program, Row};
 
 pub(super) fn assemble(
     mut draft: Draft,
@@ -39,37 +38,25 @@ pub(super) fn assemble(
 
     let entry = |index: usize| draft.variables.get_index(index).expect("the order lists variables");
     let variables = || order.iter().map(|&index| entry(index)).map(|(name, variable)| (*name, variable));
-    let prefix: Prefix = variables().map(|(_, variable)| variable.owner.unwrap_or(Player::Exists)).collect();
     let declared: Vec<_> = variables()
-        .map(|(name, variable)| Declared { name, variable, offset: cursor.offset_of(name) })
-        .collect();
-    let mut bounds = declared
-        .iter()
-        .map(|declared| declared_bounds(declared, exact_numbers, warnings))
-        .collect::<Result<Vec<Bounds>, Fault>>()?;
-    uncross(&declared, &mut bounds, &mut program, warnings)?;
-    if has_order {
-        remark_on_default_lower_bounds(&declared, &bounds, &program, warnings);
-    }
-    let is_integer: Vec<bool> = declared.iter().map(|declared| declared.variable.is_integer()).collect();
-    let filled = open_bounds::fill(&mut bounds, &is_integer, &program, &prefix);
-    program.domains = declared
-        .iter()
-        .zip(bounds)
-        .map(|(declared, bounds)| domain(declared, bounds))
-        .collect::<Result<_, Fault>>()?;
-
-    let constraints = program.rows.len() + program.uncertainty.len();
-    let model = Model::new(prefix, variables().map(|(name, _)| name).collect(), Matrix::Linear(program));
-    let model = model.map_err(|error| {
-        let place =
-            draft.variables.get_key_value(error.variable()).map_or(0, |(name, _)| cursor.offset_of(name));
-        Fault::new(place, &error).hint(match error {
-            ModelError::BoundTooLarge(_) => "give it tighter bounds in BOUNDS",
-            _ => "see BOUNDS",
+        .map(|(name, variable)| Declared {
+            name,
+            offset: cursor.offset_of(name),
+            bounds: variable.bounds.clone(),
+            general: variable.general,
+            binary: variable.binary,
+            owner: variable.owner.unwrap_or(Player::Exists),
         })
-    })?;
-    Ok(Content { model: model.with_filled_bounds(filled), variables: order.len(), constraints })
+        .collect();
+    let bounds = settled_bounds(&declared, &mut program, exact_numbers, warnings)?;
+    if has_order {
+        let open = variables()
+            .map(|(_, variable)| variable.used && !variable.binary && !variable.is_in_bounds_section());
+        remark_on_default_lower_bounds(&declared, open.collect(), &bounds, &program, warnings);
+    }
+    let constraints = program.rows.len() + program.uncertainty.len();
+    let model = bounded_model(&declared, variables().map(|(name, _)| name).collect(), bounds, program)?;
+    Ok(Content { model, variables: order.len(), constraints })
 }
 
 fn order_of_play(draft: &mut Draft, cursor: Cursor, warnings: &mut Warnings) -> Result<Vec<usize>, Fault> {

@@ -3,11 +3,12 @@
 use nom::Parser;
 use nom::character::complete::one_of;
 
-use super::rows::{Limit, mirrored};
+use super::rows::mirrored;
 use super::sections::Reader;
 use super::token;
 use crate::format::cursor::blanks;
 use crate::format::diagnostic::Fault;
+use crate::format::linear::Limit;
 use crate::model::Relation;
 
 impl<'a> Reader<'a, '_> {

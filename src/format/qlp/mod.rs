@@ -2,8 +2,7 @@
 
 mod assemble;
 mod bounds;
-mod domains;
-mod doubles;
+mod default_bounds;
 mod headings;
 mod lookalikes;
 mod rows;

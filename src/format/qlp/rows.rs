@@ -9,24 +9,15 @@ use nom::combinator::opt;
 use nom::multi::many0_count;
 use rustc_hash::FxHashSet;
 
-use super::doubles::{self, stands_for_infinity};
 use super::headings::Place;
 use super::sections::{DraftRow, Reader, Terms};
 use super::token::{self, exponent, filler, last_on_line, mantissa};
 use crate::format::cursor::{Cursor, blanks};
 use crate::format::diagnostic::Fault;
+use crate::format::linear::{Demand, Limit, Written, demand, read_number};
 use crate::model::{Number, Relation, Sense};
 
 const VARIABLES_GO_LEFT: &str = "variables go on the left side";
-
-/// Solvers that compute in doubles take no greater coefficient, so a row with one is meant exactly.
-const MAX_INEXACT_COEFFICIENT: i64 = 1_000_000_000_000_000;
-
-/// A bound or a right side: a number, or infinity with its sign.
-pub(super) enum Limit {
-    Finite(Number),
-    Infinite { negative: bool },
-}
 
 /// What a row demands of its sum. `span` is where the limit stands in the text.
 struct Side {
@@ -134,32 +125,12 @@ impl Reader<'_, '_> {
     /// The row with its constant moved to the right; `None` if an infinite side makes it idle.
     fn finite_row(&mut self, terms: Terms, constant: &Number, side: Side) -> Option<DraftRow> {
         let Side { relation, limit, span } = side;
-        let is_slack = |negative| relation == if negative { Relation::AtLeast } else { Relation::AtMost };
-        match limit {
-            Limit::Infinite { negative } if is_slack(negative) => None,
-            Limit::Infinite { .. } => {
-                self.warnings.add_plain(span.start, "no sum reaches infinity, so this row never holds");
-                Some((Terms::new(), Relation::AtLeast, Number::ONE))
-            }
-            Limit::Finite(rhs) => {
-                // A right side in plain digits is an exact integer, however long.
-                let written = &self.cursor.text()[span.clone()];
-                if stands_for_infinity(&rhs)
-                    && !self.exact_numbers
-                    && is_slack(rhs.is_negative())
-                    && written.iter().any(|byte| matches!(byte, b'e' | b'E'))
-                    && terms
-                        .iter()
-                        .map(|(_, a)| a)
-                        .chain([constant])
-                        .all(|a| a.abs() <= MAX_INEXACT_COEFFICIENT.into())
-                {
-                    let message = "this side is read as infinite; --exact-numbers keeps it as written";
-                    self.warnings.remark("huge side", span.start, message);
-                    return None;
-                }
-                Some((terms, relation, rhs - constant))
-            }
+        let written = Written { text: &self.cursor.text()[span.clone()], offset: span.start };
+        let coefficients = terms.iter().map(|(_, a)| a).chain([constant]);
+        match demand(relation, limit, written, coefficients, self.exact_numbers, self.warnings) {
+            Demand::Nothing => None,
+            Demand::Impossible => Some((Terms::new(), Relation::AtLeast, Number::ONE)),
+            Demand::Finite(rhs) => Some((terms, relation, rhs - constant)),
         }
     }
 
@@ -237,14 +208,7 @@ impl Reader<'_, '_> {
         let offset = self.cursor.offset();
         let digits = if with_exponent { self.accept(token::number) } else { self.accept(mantissa) };
         let Some(digits) = digits.map(String::from_utf8_lossy) else { return Ok(None) };
-        let written: Number = digits.parse().map_err(|error| Fault::new(offset, error))?;
-        let meant = if self.exact_numbers { None } else { doubles::meant_by(&digits) };
-        let Some(meant) = meant.filter(|meant| *meant != written) else { return Ok(Some(written)) };
-        let message = format_args!(
-            "{digits} is read as {meant}, and other printed doubles alike; --exact-numbers keeps them as written"
-        );
-        self.warnings.remark("printed double", offset, message);
-        Ok(Some(meant))
+        read_number(&digits, offset, self.exact_numbers, self.warnings).map(Some)
     }
 
     /// `1e3 x` is 1000·x, but `2e1` is 2·e1 where e1 is a variable and no other follows.

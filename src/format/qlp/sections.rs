@@ -11,6 +11,7 @@ use super::headings::{Headings, Place};
 use super::token::{self, Section, filler};
 use crate::format::cursor::Cursor;
 use crate::format::diagnostic::{Fault, Warnings};
+use crate::format::linear::GivenBounds;
 use crate::model::{Number, Player, Relation, Sense};
 
 /// Terms over indices into [`Draft::variables`].
@@ -20,8 +21,7 @@ pub(super) type DraftRow = (Terms, Relation, Number);
 /// All that the file says about one variable.
 #[derive(Default)]
 pub(super) struct Variable {
-    /// The lower and the upper bound where they are given; the inner `None` is infinite.
-    pub(super) bounds: [Option<Option<Number>>; 2],
+    pub(super) bounds: GivenBounds,
     pub(super) general: bool,
     pub(super) binary: bool,
     pub(super) owner: Option<Player>,
@@ -31,10 +31,6 @@ pub(super) struct Variable {
 }
 
 impl Variable {
-    pub(super) fn is_integer(&self) -> bool {
-        self.general || self.binary
-    }
-
     pub(super) fn is_in_bounds_section(&self) -> bool {
         self.bounds.iter().any(Option::is_some)
     }

@@ -1,15 +1,14 @@
 //! Writes the one dialect of QLP that both Yasol and EQuIPS read correctly, or the same without
 //! quantifiers as a CPLEX LP file.
 
-mod lp;
 mod names;
 
 use std::borrow::Cow;
 use std::io;
 
 use self::names::portable_names;
-use super::doubles::{spelling, stands_for_infinity};
 use crate::format::WriteError;
+use crate::format::linear::{check_spelling, completed, in_decimals, spelt, stands_for_infinity};
 use crate::format::printer::Printer;
 use crate::model::{Domain, Model, Number, Player, Program, Relation, Row, Sense, Var};
 
@@ -30,29 +29,12 @@ pub(in crate::format) fn write(
     out: &mut Printer,
 ) -> Result<Option<String>, WriteError> {
     let (dialect, model) =
-        if quantified { (Dialect::Qlp, Cow::Borrowed(model)) } else { (Dialect::Lp, lp::completed(model)) };
+        if quantified { (Dialect::Qlp, Cow::Borrowed(model)) } else { (Dialect::Lp, completed(model)) };
     let program = model.program().expect("the model is in rows");
     let (names, note) = portable_names(model.names(), dialect);
-    let bounds = program.domains.iter().flat_map(|domain| <[_; 2]>::from(domain.bounds())).flatten();
-    let costs = program.objective.iter().flat_map(|objective| {
-        objective.terms().iter().map(|(_, cost)| cost.clone()).chain([objective.constant.clone()])
-    });
-    if let Some(number) = bounds.chain(costs).find(|number| !is_decimal(number) && spelling(number).is_none())
-    {
-        return Err(WriteError::Inexpressible(format!(
-            "QLP has only decimals, and {number} is none; --exact-numbers reads a file's decimals as written"
-        )));
-    }
+    check_spelling(program, "QLP")?;
     Writer { model: &model, program, names, dialect, out }.model()?;
     Ok(note)
-}
-
-fn is_decimal(number: &Number) -> bool {
-    number.to_i64().is_some() || number.decimal_places().is_some()
-}
-
-fn spelt(number: &Number) -> String {
-    spelling(number).expect("rows are scaled, and the other numbers were checked")
 }
 
 struct Writer<'a, 'p> {
@@ -123,7 +105,11 @@ impl Writer<'_, '_> {
             (Some(lower), _) => Row::new(vec![(var, Number::ONE)], Relation::AtLeast, lower),
             (None, None) => Row::new(vec![(var, Number::ONE)], Relation::Equal, Number::ZERO),
         };
-        (0..occurs.len()).filter(|&var| !occurs[var]).map(idle_row).collect()
+        // No row holds for every value of a free variable, and ∃ cannot pin one of ∀'s.
+        let can_have_row = |var: Var| {
+            self.model.prefix().owner(var) == Player::Exists || program.domains[var].bounds() != (None, None)
+        };
+        (0..occurs.len()).filter(|&var| !occurs[var] && can_have_row(var)).map(idle_row).collect()
     }
 
     /// In BOUNDS these would be read as infinite.
@@ -140,12 +126,7 @@ impl Writer<'_, '_> {
     }
 
     fn row(&mut self, row: &Row, filler: Var) -> io::Result<()> {
-        let numbers = || row.terms().iter().map(|(_, coefficient)| coefficient).chain([&row.rhs]);
-        if !numbers().all(is_decimal) {
-            let unit = numbers().fold(Number::ZERO, |unit, number| unit.gcd(number));
-            let terms = row.terms().iter().map(|(var, coefficient)| (*var, coefficient / &unit)).collect();
-            return self.row(&Row::new(terms, row.relation, &row.rhs / &unit), filler);
-        }
+        let row = in_decimals(row);
         self.terms(row.terms(), filler)?;
         self.out.text(match row.relation {
             Relation::AtMost => " <= ",

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::Dialect;
-use crate::format::numbering::distinct_names;
+use crate::format::numbering::{distinct_names, renaming_note};
 use crate::format::qlp::token::KEYWORDS;
 use crate::model::Names;
 
@@ -72,12 +72,6 @@ pub(super) fn portable_names(names: &Names, dialect: Dialect) -> (Vec<Cow<'_, st
             _ => format!("x_{}", plain.to_ascii_lowercase()),
         }
     });
-    let renamed = wishes.zip(&chosen).filter(|(wish, name)| wish != name && !is_number(wish));
-    let count = renamed.clone().count();
-    let examples: Vec<String> =
-        renamed.take(8).map(|(wish, name)| format!("{} to {name}", wish.escape_debug())).collect();
-    let more =
-        if count > examples.len() { format!(" and {} more", count - examples.len()) } else { String::new() };
-    let note = (count > 0).then(|| format!("renamed for other solvers' sake: {}{more}", examples.join(", ")));
+    let note = renaming_note(wishes, &chosen, is_number);
     (chosen, note)
 }

@@ -1,11 +1,13 @@
-//! What GLPK demands of an LP file: an objective with a term and without a constant, and a row.
+//! What other solvers demand of a plain program: an objective with a term and without a constant, and a row.
+//!
+//! GLPK reads no constant in an LP file, and in MPS solvers differ on its sign or leave it out.
 
 use std::borrow::Cow;
 
 use crate::model::{Domain, Matrix, Model, Number, Objective, Player, Relation, Row, Sense};
 
 /// The plain program `model` with those demands met, and with the same optimum if it has one.
-pub(super) fn completed(model: &Model) -> Cow<'_, Model> {
+pub(in crate::format) fn completed(model: &Model) -> Cow<'_, Model> {
     let program = model.program().expect("the model is in rows");
     if !program.rows.is_empty() && program.objective.as_ref().is_some_and(|given| given.constant.is_zero()) {
         return Cow::Borrowed(model);

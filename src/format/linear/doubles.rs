@@ -16,7 +16,7 @@ const MAX_FRACTION_SIZE: f64 = 1e10;
 
 /// LP files spell infinity as 1e20 or 1e30.
 #[inline]
-pub(super) fn stands_for_infinity(number: &Number) -> bool {
+pub(in crate::format) fn stands_for_infinity(number: &Number) -> bool {
     number.to_f64().abs() > 1e19 && number.abs() >= Number::from_i128(10_i128.pow(20))
 }
 
