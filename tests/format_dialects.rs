@@ -52,7 +52,8 @@ fn encodings_line_ends_and_packing_change_nothing() {
 
 #[test]
 fn packed_streams_may_follow_each_other_and_be_padded_with_zeros() {
-    let packers: [fn(&[u8]) -> Vec<u8>; 3] = [
+    type Packer = fn(&[u8]) -> Vec<u8>;
+    let packers: [Packer; 3] = [
         |text| {
             let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
             packer.write_all(text).and_then(|()| packer.finish()).unwrap()

@@ -62,6 +62,8 @@ fn the_aux_file_is_the_given_one_or_the_one_beside_the_model() {
     desk.call("qipsolve a.aux", 1, "this is an .aux file");
     desk.call("qipconv k.mps --no-aux --from mps -o k.mps.gz", 0, "would be read with k.aux");
     desk.call("qipsolve k.mps.gz", 10, "o 8\n");
+    fs::rename(desk.path("k.aux"), desk.path("k.mps.aux")).unwrap();
+    desk.call("qipsolve k.mps", 10, "with k.mps.aux\ns OPTIMAL\no 8\n");
 }
 
 #[test]

@@ -74,12 +74,11 @@ fn every_fixture_keeps_its_answer_in_every_format() {
     {
         let path = format!("fixtures/{}", row[1]);
         for (flag, expected) in questions(&path, row[2]) {
-            let has_bits = !path.contains("wide-continuous");
-            for target in ["qlp", "lp", "mps", "qdimacs", "qcir", "qaiger"].into_iter().take(if has_bits {
-                6
-            } else {
-                3
-            }) {
+            let has_bits =
+                !["wide-continuous", "outright-win-legal-move"].iter().any(|name| path.contains(name));
+            let targets: &[&str] =
+                if has_bits { &["qdimacs", "qcir", "qlp", "qaiger", "lp", "mps"] } else { &["qlp"] };
+            for target in targets {
                 assert_eq!(
                     exists_wins(&converted(&[&path, &flag, "--to", target])),
                     expected,

@@ -36,4 +36,6 @@ mod simplify {
     }
 }
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = property::check(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    property::check(bytes);
+});

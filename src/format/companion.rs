@@ -29,7 +29,7 @@ pub(crate) fn aux_path(model: &Path) -> PathBuf {
     plain.with_extension("aux")
 }
 
-/// The file at [`aux_path`], which may also be packed or have its ending in capitals.
+/// The file at [`aux_path`], which may also be packed, have its ending in capitals, or be `model.mps.aux`.
 ///
 /// A link that leads nowhere counts, so that it is an error and not a plain program.
 pub(crate) fn aux_beside(model: &Path) -> Option<PathBuf> {
@@ -38,6 +38,9 @@ pub(crate) fn aux_beside(model: &Path) -> Option<PathBuf> {
     }
     let plain = aux_path(model);
     let packed = Packing::ALL.map(|packing| plain.with_extension(format!("aux.{}", packing.ending())));
-    let mut candidates = [plain.clone(), plain.with_extension("AUX")].into_iter().chain(packed);
+    let mut appended = model.as_os_str().to_owned();
+    appended.push(".aux");
+    let mut candidates =
+        [plain.clone(), plain.with_extension("AUX")].into_iter().chain(packed).chain([appended.into()]);
     candidates.find(|path| path.symlink_metadata().is_ok() && !path.is_dir())
 }

@@ -1,7 +1,8 @@
 //! The lines of the BOUNDS section.
 
+use super::entries::at_most;
 use super::lines::Line;
-use super::sections::{Reader, at_most};
+use super::sections::Reader;
 use super::token::Field;
 use crate::format::diagnostic::Fault;
 use crate::format::linear::Limit;

@@ -5,6 +5,7 @@
 //! as HiGHS reads it with a warning, or refused.
 
 mod bounds;
+mod entries;
 mod follower;
 mod lines;
 mod pair;
