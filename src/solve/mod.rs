@@ -47,6 +47,7 @@ pub enum SolveError {
 /// Solves a model, or stops at a limit with what is known by then.
 pub fn solve(model: &Model, options: &SolveOptions) -> Result<Outcome, SolveError> {
     solve_watched(Arc::new(model.clone()), options, &mut |_| {})
+        .map(|outcome| outcome.without_witnesses(model))
 }
 
 /// Tells `watcher` of each better bound on the way.

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
 use super::{Limit, SolveError, continuous};
 use crate::engine::{Ending, Standing, Value, relative_gap};
@@ -171,6 +172,20 @@ impl Outcome {
         let has_move = achiever == Some(model.prefix().first_player()) && model.first_move_len() > 0;
         self.first_move =
             values.filter(|_| has_move).map(|values| named(model, 0..model.first_move_len(), &values));
+        self
+    }
+
+    /// Leaves out the variables of a program's first block that are no part of the user's first move,
+    /// such as the witness that a bilevel follower can answer.
+    pub(crate) fn without_witnesses(mut self, model: &Model) -> Self {
+        let first_block = model.prefix().blocks().first().filter(|_| model.program().is_some());
+        let witnesses = model.first_move_len()..first_block.map_or(0, |block| block.vars.end);
+        let hidden: FxHashSet<&str> = witnesses.map(|var| model.names().get(var)).collect();
+        let turns = self.principal_variation.iter_mut().flatten().map(|turn| &mut turn.values);
+        for values in turns.chain(&mut self.first_move).filter(|_| !hidden.is_empty()) {
+            values.retain(|(name, _)| !hidden.contains(name.as_str()));
+        }
+        self.principal_variation.iter_mut().for_each(|turns| turns.retain(|turn| !turn.values.is_empty()));
         self
     }
 

@@ -6,14 +6,12 @@ use std::sync::mpsc::Sender;
 use std::time::Instant;
 
 use anyhow::{Result, anyhow, bail};
-use rustc_hash::FxHashSet;
 
 use super::args::Args;
 use super::preview::Preview;
 use super::supervise::{Header, Message};
 use crate::certify::{CertifyError, admit, certify};
 use crate::cli::evidence::Prepared;
-use crate::model::Model;
 use crate::solve::{
     Opening, Outcome, SolveOptions, Status, all_moves, remaining, solve_after, solve_watched, widened_for,
 };
@@ -45,8 +43,7 @@ pub(super) fn work(
         constraints: reading.constraints,
     }));
 
-    let witnesses = witnesses(&model);
-    let shown = |outcome: &Outcome| without(&witnesses, outcome.clone());
+    let shown = |outcome: &Outcome| outcome.clone().without_witnesses(&model);
     let mut watcher = |better: &Outcome| send(Message::Better(shown(better)));
     let outcome = match &assumed {
         Some(opening) => solve_after(&model, opening, &options(), &mut watcher)?,
@@ -74,21 +71,4 @@ pub(super) fn work(
         }
     }
     Ok(())
-}
-
-/// The variables of a program's first block that are no part of the user's first move.
-fn witnesses(model: &Model) -> FxHashSet<&str> {
-    let first_block = model.prefix().blocks().first().filter(|_| model.program().is_some());
-    (model.first_move_len()..first_block.map_or(0, |block| block.vars.end))
-        .map(|var| model.names().get(var))
-        .collect()
-}
-
-fn without(hidden: &FxHashSet<&str>, mut outcome: Outcome) -> Outcome {
-    let turns = outcome.principal_variation.iter_mut().flatten().map(|turn| &mut turn.values);
-    for values in turns.chain(&mut outcome.first_move) {
-        values.retain(|(name, _)| !hidden.contains(name.as_str()));
-    }
-    outcome.principal_variation.iter_mut().for_each(|turns| turns.retain(|turn| !turn.values.is_empty()));
-    outcome
 }

@@ -22,6 +22,14 @@ pub(super) fn post(
         cost.extend(objective.terms().iter().map(|(var, a)| (*var, a * objective.sign())));
         constant = &objective.constant * objective.sign();
     }
+    let is_whole = cost.iter().all(|term| !program.domains[term.0].is_continuous());
+    let step = Some(cost.iter().fold(Number::ZERO, |step, term| step.gcd(&term.1)))
+        .filter(|step| is_whole && step.is_positive());
+    let on_lattice = |cost: Number, round: fn(&Number) -> Number| {
+        Bound::exact(Value::Cost(
+            step.as_ref().map_or(cost.clone(), |step| round(&(cost / step)) * step) + &constant,
+        ))
+    };
     let uncertain = || program.uncertainty.iter().map(Constraint::of_row);
     let mut relaxation =
         program_of(&program.domains, program.rows.iter().map(Constraint::of_row).chain(uncertain())).lp;
@@ -30,7 +38,7 @@ pub(super) fn post(
         if relaxation.solve_exactly(budget)? != Status::Optimal {
             return Ok(());
         } else if !crate::staged::can_strand(model.prefix(), program) {
-            ledger.force(Bound::exact(Value::Cost(relaxation.objective() + &constant)), || None);
+            ledger.force(on_lattice(relaxation.objective(), Number::ceil), || None);
         }
     }
     drop(relaxation);
@@ -55,9 +63,7 @@ pub(super) fn post(
             Step::Paused | Step::Exhausted => return Ok(()),
             Step::Candidate => {
                 let Some(found) = mip.exact_candidate(budget)? else { return Ok(()) };
-                ledger.reach(Bound::exact(Value::Cost(&found.objective + &worst + &constant)), || {
-                    Some(found.values)
-                });
+                ledger.reach(on_lattice(&found.objective + &worst, Number::floor), || Some(found.values));
                 if program.objective.is_none() {
                     ledger.close(None);
                 }

@@ -104,7 +104,7 @@ fn two_stage(rng: &mut Rng) -> (Vec<Player>, Program) {
     costs.push((shared, rng.i64(1..=5)));
     for _ in 0..rng.usize(2..=3) {
         let mut terms = vec![(rng.usize(..2), rng.i64(0..=2)), (shared, rng.i64(0..=3))];
-        terms.extend(rises.clone().filter_map(|var| rng.bool().then(|| (var, rng.i64(-4..=1)))));
+        terms.extend(rises.clone().filter_map(|var| Some((var, rng.i64(-4..=1))).filter(|_| rng.bool())));
         let is_balance = !has_integer_recourse && rng.bool();
         for sign in [1, -1].into_iter().take(if is_balance { 2 } else { usize::from(rng.u8(..5) > 0) }) {
             terms.push((program.domains.len(), sign * if has_integer_recourse { rng.i64(2..=9) } else { 1 }));

@@ -51,8 +51,10 @@ fn warm_solves_are_right_in_both_arithmetics() {
                 columns.push(lp.add_column(random_limits(rng, 5), number(rng)));
             }
             for _ in 0..rng.usize(..=if round == 0 { 8 } else { 1 }) {
-                let terms =
-                    columns.iter().filter_map(|&column| rng.bool().then(|| (column, number(rng)))).collect();
+                let terms = columns
+                    .iter()
+                    .filter_map(|&column| Some((column, number(rng))).filter(|_| rng.bool()))
+                    .collect();
                 lp.add_row(terms, random_limits(rng, 12));
             }
             if let Some(&column) = rng.choice(&columns) {

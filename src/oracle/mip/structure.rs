@@ -108,20 +108,18 @@ impl Mip {
             }
         }
         let is_flipped = orient(&entries, problem.rows.len())?;
-        let arc = |((entries, (lower, upper)), &cost): (
-            (&smallvec::SmallVec<_>, &(Option<Number>, Option<Number>)),
-            &i64,
-        )| {
+        let arc = |var: usize| {
+            let ((lower, upper), cost) = (&problem.bounds[var], costs[var]);
             // No flow comes near these, so they serve for infinity unless the cost pulls towards them.
             let lower = lower.as_ref().map_or((cost <= 0).then_some(-(1 << 61)), small)?;
             let upper = upper.as_ref().map_or((cost >= 0).then_some(1 << 61), small)?;
             let mut arc = Arc { tail: problem.rows.len(), head: problem.rows.len(), lower, upper, cost };
-            for &(node, is_negative) in entries.iter() {
+            for &(node, is_negative) in &entries[var] {
                 *if is_negative == is_flipped[node] { &mut arc.head } else { &mut arc.tail } = node;
             }
             Some(arc)
         };
-        entries.iter().zip(&problem.bounds).zip(costs).map(arc).collect()
+        (0..costs.len()).map(arc).collect()
     }
 
     /// The values with nothing packed, the items, and the capacity. Packing an item flips its column.

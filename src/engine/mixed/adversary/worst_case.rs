@@ -20,7 +20,7 @@ use crate::oracle::{Arithmetic, Target, near};
 const FEW_MOVES: usize = if cfg!(test) { 2 } else { 80 };
 /// Climbs start from this many earlier worst cases, and from this many random moves.
 const EARLIER_STARTS: usize = 3;
-const RANDOM_STARTS: usize = if cfg!(test) { 0 } else { 3 };
+const RANDOM_STARTS: usize = if cfg!(test) { 1 } else { 3 };
 
 const FIRST_RATION: u64 = if cfg!(test) { 500_000 } else { 20_000_000 };
 

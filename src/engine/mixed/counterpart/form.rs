@@ -7,6 +7,8 @@ use crate::oracle::Limits;
 /// The factors of one term: ∀'s, then ∃'s.
 pub(super) type Factors = (Option<Var>, Option<Var>);
 
+type Term = (Factors, Number);
+
 /// Invariant: sorted by factors, with none twice and no zero coefficient.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Form(Vec<(Factors, Number)>);
@@ -37,7 +39,7 @@ impl Form {
     }
 
     /// The terms without a variable of ∀, and those with one.
-    pub(super) fn split(&self) -> (&[(Factors, Number)], &[(Factors, Number)]) {
+    pub(super) fn split(&self) -> (&[Term], &[Term]) {
         self.0.split_at(self.0.partition_point(|term| term.0.0.is_none()))
     }
 
