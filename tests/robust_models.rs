@@ -43,7 +43,7 @@ fn the_new_families_have_the_optimum_of_the_scenario_tree() {
 
 #[test]
 fn a_proof_in_floating_point_says_so_and_repeats() {
-    let model = generate("inventory 14 --adaptive");
+    let model = generate("inventory 19 --adaptive");
     let (rough, exact) = (answer("", &model), answer("--exact", &model));
     assert_eq!((&rough["exact"], &exact["exact"]), (&json!(false), &json!(true)));
     assert_eq!(rough["objective"], exact["objective"]);
