@@ -50,6 +50,12 @@ for stages in 2 4 6; do
     done
 done
 
+for size in 5 10 15; do
+    add robust "location-$size.qlp" '?' location "$size"
+    add robust "inventory-$((10 * size)).qlp" '?' inventory $((10 * size))
+    add robust "inventory-adaptive-$size.qlp" '?' inventory "$size" --adaptive
+done
+
 for size in 10 20 30 40; do
     for seed in 1 2; do
         add random "qbf-$size-$seed.qdimacs" '?' random-qbf $((12 * size)) --block-size "$size" --seed "$seed"

@@ -120,3 +120,11 @@ fn width_and_divisibility_cost_nothing() {
         assert_eq!(answer("", &game(rows))["status"], verdict, "{rows}");
     }
 }
+
+#[test]
+fn clause_learning_sees_that_rows_over_wide_integers_are_parallel() {
+    for (file, status) in [("wide-parallel-rows", "optimal"), ("wide-parallel-rows-outright", "unbounded")] {
+        let model = std::fs::read_to_string(format!("fixtures/qlp/{file}.qlp")).unwrap();
+        assert_eq!(answer("--engine expansion --oracle native", &model)["status"], json!(status));
+    }
+}

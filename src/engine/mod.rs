@@ -11,7 +11,7 @@ mod value;
 
 use std::sync::Arc;
 
-pub(crate) use ledger::{Bound, Ending, Ledger, Standing, relative_gap};
+pub(crate) use ledger::{Bound, Ending, Ledger, Standing, lock, relative_gap};
 pub(crate) use scoreboard::{LOST, OUTRIGHT, Score, Scoreboard};
 pub(crate) use value::Value;
 

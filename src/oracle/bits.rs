@@ -8,6 +8,8 @@ use crate::model::{Inequality, Interval, Lit, Var};
 
 /// Up to this width an integer counts in ones, so that learnt clauses speak of its bounds.
 const MAX_UNARY_WIDTH: i64 = if cfg!(test) { 2 } else { 24 };
+/// Without literals for the carries, learnt clauses list the sums of such wide integers one by one.
+const WIDE_DIGIT: i64 = if cfg!(test) { 4 } else { 1 << 12 };
 
 pub(super) struct Bits {
     sat: Box<dyn Sat>,
@@ -32,7 +34,7 @@ impl Bits {
     }
 
     /// Adds `guard → self.terms <= capacity`, as clauses where that is all it is.
-    fn add_terms(&mut self, guard: Option<Lit>, mut capacity: i64, choices: &[Lit]) {
+    fn add_terms(&mut self, guard: Option<Lit>, mut capacity: i64, choices: &[Lit], needs_carries: bool) {
         let Self { sat, terms, literals, .. } = self;
         let mut forbid = |together: &mut dyn Iterator<Item = Lit>| {
             literals.clear();
@@ -56,6 +58,9 @@ impl Bits {
         for (_, weight) in terms.iter_mut().filter(|term| term.1 > excess) {
             capacity -= std::mem::replace(weight, excess) - excess;
         }
+        if needs_carries {
+            return sat.add_as_clauses(guard, terms, capacity);
+        }
         sat.add_budget(guard, terms, capacity, choices);
     }
 }
@@ -70,7 +75,7 @@ impl RowOracle for Bits {
         } else {
             digits = (0..=width.ilog2()).rev().map(|power| (self.sat.new_var(), 1 << power)).collect();
             self.terms = digits.to_vec();
-            self.add_terms(None, width, &[]);
+            self.add_terms(None, width, &[], false);
         }
         self.integers.push(Integer { lower: bounds.lower, digits });
         self.integers.len() - 1
@@ -92,7 +97,9 @@ impl RowOracle for Bits {
             }
         }
         let choices: Vec<Lit> = choices.iter().map(|&lit| self.literal(lit)).collect();
-        self.add_terms(guard.map(|guard| self.literal(guard)), capacity, &choices);
+        let is_wide = |var: Var| self.integers[var].digits.first().is_some_and(|digit| digit.1 >= WIDE_DIGIT);
+        let needs_carries = row.terms.iter().filter(|term| is_wide(term.0)).count() > 1;
+        self.add_terms(guard.map(|guard| self.literal(guard)), capacity, &choices, needs_carries);
     }
 
     fn add_clause(&mut self, clause: &[Lit]) {

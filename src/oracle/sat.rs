@@ -13,6 +13,11 @@ pub(crate) trait Sat {
 
     /// Adds `guard → Σ weight * literal <= capacity`, for positive weights and distinct variables.
     fn add_at_most(&mut self, guard: Option<Lit>, terms: &[(Lit, i64)], capacity: i64) {
+        self.add_as_clauses(guard, terms, capacity);
+    }
+
+    /// The same through clauses, also for a solver that has rows of its own.
+    fn add_as_clauses(&mut self, guard: Option<Lit>, terms: &[(Lit, i64)], capacity: i64) {
         encode::at_most(&mut Sink(self), guard, terms, capacity);
     }
 

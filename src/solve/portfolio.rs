@@ -7,7 +7,7 @@ use super::boolean::{self, BooleanOptions, Method};
 use super::shares::Shares;
 use super::{EngineChoice, OracleChoice, SolveOptions};
 use crate::budget::{Budget, Stopped};
-use crate::engine::rows::expansion::{self, Expansion};
+use crate::engine::rows::expansion::{self, Expansion, Team};
 use crate::engine::rows::search::{self, Search};
 use crate::engine::rows::{Decider, Optimiser, Stepping};
 use crate::engine::{LOST, Lane, Scoreboard};
@@ -19,6 +19,8 @@ use crate::translate::tseitin::{Definitions, tseitin};
 const DEFAULT_TABLE_BYTES: u64 = 256 << 20;
 /// Three tables, one of them with its half-sized predecessor while it grows, take under half.
 const TABLES_PER_MEMORY_LIMIT: u64 = 8;
+/// Each member keeps all trees of countermoves.
+const LARGEST_TEAM: usize = 8;
 const ENDGAME_STAGES: usize = 2;
 /// Gaussian elimination settles a game in a few calls or not at all, so it goes first, for this
 /// much work a row.
@@ -66,7 +68,8 @@ pub(super) fn for_formula(formula: Arc<Model>, options: &SolveOptions) -> Vec<La
         };
         let entrant = Entrant { game: stage(&formula), stepping: Stepping::Descent, traces: false };
         let settings = expansion_settings(&entrant.game, options.oracle);
-        let parity = (settings.gauss && method == Method::Auto).then(|| entrant.expansion(settings, 20));
+        let parity =
+            (settings.gauss && method == Method::Auto).then(|| entrant.expansion(settings, None, 20));
         let (backend, preprocess) = (sat_backend(options.oracle), options.presolve);
         let options =
             BooleanOptions { method, backend, preprocess, seed: options.seed, threads: options.threads };
@@ -78,22 +81,30 @@ pub(super) fn for_formula(formula: Arc<Model>, options: &SolveOptions) -> Vec<La
 pub(super) fn for_game(game: Arc<Staged>, options: &SolveOptions, traces: bool) -> Vec<Lane> {
     let stepping = if options.bisect { Stepping::Bisection } else { Stepping::Descent };
     let settings = expansion_settings(&game, options.oracle);
+    let is_lifted = expansion::is_lifted(&game);
     let shares = match options.engine {
         EngineChoice::Expansion => Shares { expansion: 10, ..Shares::default() },
         EngineChoice::Search => Shares { search: 10, relaxed_search: 10, ..Shares::default() },
         EngineChoice::Mix => Shares { search: 5, relaxed_search: 5, expansion: 10, hybrid: 0 },
-        _ => Shares::suiting(&game, settings.gauss),
+        _ => Shares::suiting(&game, settings.gauss, is_lifted),
     };
     let entrant = Entrant { game, stepping, traces };
     let table_bytes =
         options.memory_limit.map_or(DEFAULT_TABLE_BYTES, |limit| limit / TABLES_PER_MEMORY_LIMIT) as usize;
     let search = |relax, weight| entrant.clone().search(search::Settings { relax, table_bytes }, weight);
-    let mut lanes = vec![
-        entrant.clone().expansion(settings, shares.expansion),
+    let divides = shares.suits_team()
+        && !settings.gauss
+        && settings.backend != RowBackend::Highs
+        && (options.threads > 1 || is_lifted);
+    let team = divides.then(|| Team::new(&entrant.game)).flatten().map(Arc::new);
+    let expansion = |_| entrant.clone().expansion(settings, team.clone(), shares.expansion);
+    let mut lanes: Vec<Lane> =
+        (0..if team.is_some() { options.threads.clamp(1, LARGEST_TEAM) } else { 1 }).map(expansion).collect();
+    lanes.extend([
         entrant.clone().hybrid(settings, table_bytes, shares.hybrid),
         search(true, shares.relaxed_search),
         search(false, shares.search),
-    ];
+    ]);
     lanes.retain(|lane| lane.weight > 0);
     lanes.sort_by_key(|lane| Reverse(lane.weight));
     lanes
@@ -116,12 +127,16 @@ struct Entrant {
 }
 
 impl Entrant {
-    fn expansion(self, settings: expansion::Settings, weight: u64) -> Lane {
+    fn expansion(self, settings: expansion::Settings, team: Option<Arc<Team>>, weight: u64) -> Lane {
         Lane::new("expansion", weight, move |board, budget| {
             if settings.gauss {
                 budget.take_head_start(PARITY_HEAD_START * self.game.rows().count() as u64);
             }
-            self.work(&mut Expansion::new(&self.game, settings, budget), board, budget)
+            self.work(
+                &mut Expansion::new(&self.game, settings, budget).in_team(team.as_deref()),
+                board,
+                budget,
+            )
         })
     }
 

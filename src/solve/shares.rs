@@ -28,14 +28,16 @@ pub(super) struct Shares {
 
 impl Shares {
     /// Of the engines for staged games. They add up to about 50.
-    pub(super) fn suiting(game: &Staged, has_parity: bool) -> Self {
+    pub(super) fn suiting(game: &Staged, has_parity: bool, is_lifted: bool) -> Self {
         let weighs = |terms: &[(Var, i64)]| terms.iter().any(|term| term.1.abs() > 1);
         let weighing_rows = game.rows().filter(|(_, row)| weighs(&row.terms)).count();
         let counts = has_parity || (!weighs(&game.cost) && 20 * weighing_rows <= game.rows().count());
         let [expansion, hybrid, relaxed_search, search] = match (counts, game.stages.len() <= 3) {
             // Clause learning wins where rows only count, and few stages keep its trees small.
             (true, true) => [60, 0, 2, 2],
-            // On many stages search meets positions again, and leaves the last two to clause learning.
+            // Lifted budgets keep the trees' refutations short on many stages too.
+            (true, false) if is_lifted => [60, 4, 1, 3],
+            // Otherwise search meets positions again, and leaves the last two stages to clause learning.
             (true, false) => [8, 30, 2, 5],
             // Where rows weigh, the relaxation prunes what clause learning would enumerate.
             (false, true) => [10, 0, 30, 5],
@@ -43,6 +45,11 @@ impl Shares {
             (false, false) => [2, 3, 30, 15],
         };
         Self { expansion, hybrid, relaxed_search, search }
+    }
+
+    /// Whether further threads do better to join expansion than to run the other engines.
+    pub(super) fn suits_team(&self) -> bool {
+        self.expansion > 4 * (self.hybrid + self.relaxed_search + self.search)
     }
 }
 

@@ -15,6 +15,8 @@ use crate::translate::encode::{self, ClauseSink};
 /// As clauses, a weighted row takes up to its length times its total weight in variables, for each
 /// threshold. Beyond this many, an adder serves a SAT solver better.
 const MAX_DIAGRAM: i64 = if cfg!(test) { 40 } else { 20_000 };
+/// The sum of two columns with more digits than this needs an adder's carries, even as a native row.
+const MAX_NATIVE_DIGITS: usize = if cfg!(test) { 2 } else { 12 };
 
 /// Where the encoding goes.
 pub(in crate::certify) trait Sink: ClauseSink {
@@ -46,6 +48,7 @@ struct Spelling {
     grain: Number,
     weights: Vec<(Lit, Number)>,
     total: Number,
+    needs_carries: bool,
     /// The digits of the weighted sum, once an adder is needed.
     sum: Option<Vec<Lit>>,
     /// By capacity.
@@ -88,7 +91,7 @@ impl<S: Sink> Encoder<S> {
                 let (length, total) = (Number::from(spelling.weights.len() as i64), &spelling.total);
                 let is_large =
                     !self.has_native_rows && *total > length && total * length > MAX_DIAGRAM.into();
-                if is_large || *total > MAX_MAGNITUDE.into() {
+                if is_large || spelling.needs_carries || *total > MAX_MAGNITUDE.into() {
                     let sum = spelling
                         .sum
                         .get_or_insert_with(|| adder::sum(&mut self.sink, &spelling.weights, !self.truth));
@@ -123,7 +126,17 @@ impl<S: Sink> Encoder<S> {
             }
         }
         let total = weights.iter().map(|entry| entry.1.clone()).sum();
-        Spelling { greatest, grain, weights, total, sum: None, indicators: FxHashMap::default() }
+        let needs_carries =
+            terms.iter().filter(|term| self.digits[&term.0].len() > MAX_NATIVE_DIGITS).count() > 1;
+        Spelling {
+            greatest,
+            grain,
+            weights,
+            total,
+            needs_carries,
+            sum: None,
+            indicators: FxHashMap::default(),
+        }
     }
 }
 

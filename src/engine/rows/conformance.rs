@@ -1,6 +1,6 @@
 //! Every engine for staged games against the rules, on random small games.
 
-use super::expansion::{Expansion, Settings};
+use super::expansion::{Expansion, Settings, Team};
 use super::search::Search;
 use super::*;
 use crate::budget::Budget;
@@ -17,28 +17,35 @@ fn conforms(
     for (seed, game) in games {
         let budget = Budget::unlimited();
         let board = Scoreboard::new(game.stages[0].player, OUTRIGHT);
-        let stepping = if seed % 3 == 0 { Stepping::Bisection } else { Stepping::Descent };
-        let optimiser = Optimiser { game: &game, board: &board, budget: &budget, stepping };
-        let decider = &mut *create(&game, &budget);
-        optimiser.settle(decider).unwrap();
+        settles_rightly(
+            seed,
+            &Optimiser { game: &game, board: &board, budget: &budget, stepping: stepping(seed) },
+            &mut *create(&game, &budget),
+        );
+    }
+}
 
-        let expected = minimax(&game, 0, &mut Vec::new());
-        let (lower, upper, first_move) = board.standing();
-        assert_eq!((lower, upper), (expected, expected), "seed {seed}");
-        let keeps_value = |play: &[i64], stage: usize| {
-            let mut opening = play[..game.stages[stage].vars.end].to_vec();
-            minimax(&game, stage, &mut opening) == expected
-        };
-        if (game.stages[0].player == Player::ForAll) == (expected == LOST) {
-            assert!(keeps_value(&first_move.unwrap(), 0), "seed {seed}");
-        }
-        if expected.abs() != LOST {
-            optimiser.trace_best_play(decider).unwrap();
-            assert!(
-                (0..game.stages.len()).all(|stage| keeps_value(board.play().unwrap(), stage)),
-                "seed {seed}"
-            );
-        }
+fn stepping(seed: u64) -> Stepping {
+    if seed.is_multiple_of(3) { Stepping::Bisection } else { Stepping::Descent }
+}
+
+fn settles_rightly(seed: u64, optimiser: &Optimiser, decider: &mut dyn Decider) {
+    let Optimiser { game, board, .. } = optimiser;
+    optimiser.settle(decider).unwrap();
+
+    let expected = minimax(game, 0, &mut Vec::new());
+    let (lower, upper, first_move) = board.standing();
+    assert_eq!((lower, upper), (expected, expected), "seed {seed}");
+    let keeps_value = |play: &[i64], stage: usize| {
+        let mut opening = play[..game.stages[stage].vars.end].to_vec();
+        minimax(game, stage, &mut opening) == expected
+    };
+    if (game.stages[0].player == Player::ForAll) == (expected == LOST) {
+        assert!(keeps_value(&first_move.unwrap(), 0), "seed {seed}");
+    }
+    if expected.abs() != LOST {
+        optimiser.trace_best_play(decider).unwrap();
+        assert!((0..game.stages.len()).all(|stage| keeps_value(board.play().unwrap(), stage)), "seed {seed}");
     }
 }
 
@@ -142,6 +149,69 @@ fn expansion_with_budgets_lifted_out_of_the_cost() {
     });
 }
 
+#[test]
+fn expansion_in_teams_that_divide_the_first_move() {
+    let mut divided = 0;
+    for (seed, game) in small_games(3000).chain(budgeted_games()) {
+        let Some(team) = Team::new(&game) else { continue };
+        let board = Scoreboard::new(game.stages[0].player, OUTRIGHT);
+        std::thread::scope(|scope| {
+            for _ in 0..=seed % 3 {
+                scope.spawn(|| {
+                    let budget = &Budget::unlimited();
+                    let native = Settings::new(RowBackend::Sat(SatBackend::Native));
+                    let optimiser =
+                        Optimiser { game: &game, board: &board, budget, stepping: stepping(seed / 3) };
+                    settles_rightly(
+                        seed,
+                        &optimiser,
+                        &mut Expansion::new(&game, native, budget).in_team(Some(&team)),
+                    );
+                });
+            }
+        });
+        divided += usize::from(team.is_divided());
+    }
+    assert!(divided > 400, "{divided}");
+}
+
+#[test]
+fn expansion_with_repaired_countermoves() {
+    let games = || (0..3000).map(|seed| (seed, game_with_permits(seed)));
+    assert!(games().filter(|(_, game)| expansion::repairs_countermoves(game)).count() > 2000);
+    conforms(games(), |game, budget| {
+        Box::new(Expansion::new(game, Settings::new(RowBackend::Sat(SatBackend::Native)), budget))
+    });
+}
+
+/// Three to five stages of binaries with sparse rows, many of which let earlier moves forbid one variable.
+fn game_with_permits(seed: u64) -> Staged {
+    const SIZE: usize = 2;
+    let rng = &mut fastrand::Rng::with_seed(seed);
+    let count = rng.usize(3..=5);
+    let player =
+        |stage: usize| if (count - stage).is_multiple_of(2) { Player::ForAll } else { Player::Exists };
+    let prefix = (0..count * SIZE).map(|var| player(var / SIZE)).collect();
+    let mut game = Staged::from_clauses(&prefix, &Clauses::default());
+    for stage in game.stages.iter_mut().filter(|stage| stage.vars.start > 0) {
+        for var in stage.vars.clone() {
+            let count = rng.usize(1..=2);
+            let mut earlier = rng.choose_multiple(0..stage.vars.start, count);
+            earlier.sort_unstable();
+            let terms = earlier.into_iter().map(|var| (var, if rng.u8(..4) == 0 { -1 } else { 1 }));
+            stage
+                .rows
+                .push(Inequality { terms: terms.chain([(var, 1)]).collect(), rhs: rng.i64(0..=3).min(1) });
+        }
+        let terms =
+            stage.vars.clone().map(|var| (var, if rng.u8(..8) == 0 { -1 } else { rng.i64(1..=2) })).collect();
+        stage.rows.push(Inequality { terms, rhs: rng.i64(1..=3) });
+    }
+    let sign = |var: usize| if player(var / SIZE) == Player::Exists { -1 } else { 1 };
+    game.cost = (0..count * SIZE).map(|var| (var, sign(var) * [-1, 1, 2, 3][rng.usize(..4)])).collect();
+    game
+}
+
 /// Games beyond brute force reach states that small ones do not: deep backtracking, full tables,
 /// many refinements. `QIPKIT_GAMES` sets how many there are.
 #[test]
@@ -154,7 +224,9 @@ fn the_engines_agree_on_larger_games() {
         let budget = &Budget::unlimited();
         crate::simplify::linear::presolve(&mut presolved, budget).unwrap();
         let search = |game, relax| Search::new(game, search::Settings { relax, table_bytes: 4096 }, budget);
-        let engines: [(&Staged, Box<dyn Decider>); 5] = [
+        let team = Team::new(&presolved);
+        let engines: [(&Staged, Box<dyn Decider>); 6] = [
+            (&presolved, Box::new(Expansion::new(&presolved, native, budget).in_team(team.as_ref()))),
             (&game, Box::new(search(&game, false))),
             (&game, Box::new(search(&game, true))),
             (&game, Box::new(Expansion::new(&game, native, budget))),
@@ -173,7 +245,7 @@ fn the_engines_agree_on_larger_games() {
             Optimiser { game, board: &board, budget, stepping }.settle(&mut *engine).unwrap();
             (board.lower(), board.upper())
         });
-        assert_eq!(scores, [(scores[0].0, scores[0].0); 5], "seed {seed}");
+        assert_eq!(scores, [(scores[0].0, scores[0].0); 6], "seed {seed}");
     }
 }
 

@@ -22,10 +22,19 @@ const FALSE: i8 = -1;
 const UNSET: i8 = 0;
 
 const ASSUMPTION_LEVEL: u32 = 1;
-const FIRST_REDUCTION: u64 = if cfg!(test) { 10 } else { 2000 };
 const REDUCTION_GROWTH: u64 = if cfg!(test) { 2 } else { 100 };
-const MIN_RESTART_INTERVAL: u64 = 50;
 const WORK_PER_STEP: u64 = 6;
+
+/// The least numbers of conflicts between restarts, and between reductions.
+#[derive(Clone, Copy)]
+struct Pace {
+    restart: u64,
+    reduction: u64,
+}
+
+const USUAL_PACE: Pace = Pace { restart: 50, reduction: if cfg!(test) { 10 } else { 2000 } };
+/// Choices under a budget are refuted by going through them, which restarts and forgetting only delay.
+const BUDGET_PACE: Pace = if cfg!(test) { USUAL_PACE } else { Pace { restart: 1000, reduction: 6000 } };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Reason {
@@ -79,6 +88,7 @@ pub(crate) struct Native {
     core: Vec<Lit>,
     refuted: bool,
     conflicts: u64,
+    pace: Pace,
     next_reduction: u64,
     reductions: u64,
     /// Moving averages of the learnt clauses' glue.
@@ -108,7 +118,8 @@ impl Native {
             core: Vec::new(),
             refuted: false,
             conflicts: 0,
-            next_reduction: FIRST_REDUCTION,
+            pace: USUAL_PACE,
+            next_reduction: USUAL_PACE.reduction,
             reductions: 0,
             recent_glue: 0.0,
             overall_glue: 0.0,
@@ -155,7 +166,7 @@ impl Native {
         let var = self.order.pop_first(|var| values[2 * var] == UNSET).expect("open variables are queued");
         self.level_starts.push(self.trail.len());
         self.assign(
-            Lit::new(var, self.phases[var] && self.lookahead.row_of[var].is_none()),
+            Lit::new(var, self.phases[var] || self.lookahead.row_of[var].is_some()),
             Reason::Decision,
         );
         self.steps += 10;
@@ -256,6 +267,7 @@ impl Sat for Native {
         for &lit in choices {
             self.lookahead.row_of[lit.var()] = (index < self.rows.len()).then_some(index as u32);
             self.order.favour(lit.var());
+            self.pace = BUDGET_PACE;
         }
     }
 
@@ -280,12 +292,13 @@ impl Sat for Native {
                 self.backtrack(0);
                 self.reduce();
                 self.reductions += 1;
-                self.next_reduction = self.conflicts + FIRST_REDUCTION + REDUCTION_GROWTH * self.reductions;
+                self.next_reduction =
+                    self.conflicts + self.pace.reduction + REDUCTION_GROWTH * self.reductions;
             } else if self.level() == 0 {
                 if !self.assume(assumptions) {
                     return Ok(false);
                 }
-            } else if self.conflicts >= last_restart + MIN_RESTART_INTERVAL
+            } else if self.conflicts >= last_restart + self.pace.restart
                 && self.recent_glue > 1.1 * self.overall_glue
             {
                 last_restart = self.conflicts;

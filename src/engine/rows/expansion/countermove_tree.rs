@@ -21,14 +21,24 @@ enum Liveness {
     Never,
 }
 
+/// The opponent's answer to the move at the node `parent`.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) struct Countermove {
+    pub(super) parent: usize,
+    pub(super) reply: Vec<i64>,
+    /// Further ways in which the reply can fail, from its continuous part.
+    pub(super) breaches: Vec<Inequality>,
+}
+
 struct Node {
     /// The number of stages, for a node past the final one.
     stage: usize,
     parent: usize,
     /// The opponent's move that leads here.
     reply: Vec<i64>,
-    /// Further ways in which the reply can fail, from its continuous part.
     breaches: Vec<Inequality>,
+    /// The places in the reply that are repaired, with their columns. The reply has their latest values.
+    repairs: Vec<(usize, Var)>,
     /// Those that have a stage.
     children: Vec<usize>,
     liveness: Liveness,
@@ -53,12 +63,13 @@ pub(super) struct CountermoveTree {
 }
 
 impl Node {
-    fn new(stage: usize, parent: usize, reply: Vec<i64>, breaches: Vec<Inequality>) -> Self {
+    fn new(stage: usize, Countermove { parent, reply, breaches }: Countermove) -> Self {
         Self {
             stage,
             parent,
             reply,
             breaches,
+            repairs: Vec::new(),
             children: Vec::new(),
             liveness: Liveness::Always,
             first_column: 0,
@@ -76,8 +87,9 @@ impl CountermoveTree {
     pub(super) const ROOT: usize = 0;
 
     pub(super) fn new(context: &Context, stage: usize) -> Self {
-        let mut abstraction = Self {
-            nodes: vec![Node::new(stage, Self::ROOT, Vec::new(), Vec::new())],
+        let none = Countermove { parent: Self::ROOT, reply: Vec::new(), breaches: Vec::new() };
+        let mut tree = Self {
+            nodes: vec![Node::new(stage, none)],
             movers: vec![Self::ROOT],
             rows: Substitution::new(context),
             bound: context.cost_row.rhs,
@@ -85,8 +97,12 @@ impl CountermoveTree {
             opening_len: context.game.stages[stage].vars.start,
             budget: context.budget.clone(),
         };
-        abstraction.encode(context, Self::ROOT);
-        abstraction
+        tree.encode(context, Self::ROOT);
+        tree
+    }
+
+    pub(super) fn countermove_count(&self) -> usize {
+        self.nodes.len() - 1
     }
 
     pub(super) fn stage(&self, node: usize) -> usize {
@@ -149,10 +165,24 @@ impl CountermoveTree {
         }
     }
 
-    /// Asks the oracle for a strategy that wins on the tree after `opening`.
-    pub(super) fn propose(&mut self, opening: &[i64]) -> Result<bool, Stopped> {
+    /// Rules out the root's moves with one of the literals, until the bound is loosened.
+    pub(super) fn exclude(&mut self, literals: &[Lit]) {
+        for &lit in literals {
+            let column = self.root_column(lit.var());
+            self.rows.oracle().add_clause(&[Lit::new(column, !lit.is_positive())]);
+        }
+    }
+
+    fn root_column(&self, var: Var) -> Var {
+        self.nodes[Self::ROOT].first_column + var - self.opening_len
+    }
+
+    /// Asks the oracle for a strategy that wins on the tree after `opening`, by a move that meets the `conditions`.
+    pub(super) fn propose(&mut self, opening: &[i64], conditions: &[Lit]) -> Result<bool, Stopped> {
         self.budget.spend(self.rows.take_work() + 500)?;
-        let assumptions = self.rows.assumptions(opening);
+        let mut assumptions = self.rows.assumptions(opening);
+        assumptions
+            .extend(conditions.iter().map(|lit| (self.root_column(lit.var()), lit.is_positive().into())));
         let oracle = self.rows.oracle();
         if !oracle.solve(&assumptions)? {
             return Ok(false);
@@ -161,22 +191,17 @@ impl CountermoveTree {
             let node = &mut self.nodes[index];
             let is_live = node.liveness != Liveness::Never
                 && node.guard().is_none_or(|lit| oracle.value(lit.var()) == 1);
+            node.repairs.iter().for_each(|&(place, column)| node.reply[place] = oracle.value(column));
             let columns = node.first_column..node.first_column + self.sizes[node.stage];
             node.proposal = is_live.then(|| columns.map(|column| oracle.value(column)).collect());
         }
         Ok(true)
     }
 
-    /// Adds the opponent's `reply` to the move at `parent`.
-    pub(super) fn refine(
-        &mut self,
-        context: &Context,
-        parent: usize,
-        reply: Vec<i64>,
-        breaches: Vec<Inequality>,
-    ) {
+    pub(super) fn refine(&mut self, context: &Context, countermove: Countermove) {
+        let parent = countermove.parent;
         let (node, stage) = (self.nodes.len(), self.stage(parent) + 2);
-        self.nodes.push(Node::new(stage, parent, reply, breaches));
+        self.nodes.push(Node::new(stage, countermove));
         if stage < context.game.stages.len() {
             self.nodes[parent].children.push(node);
             self.movers.push(node);
@@ -238,7 +263,8 @@ impl CountermoveTree {
         let stage = &context.game.stages[self.stage(node) - 1];
         let is_final = self.stage(node) == context.game.stages.len();
         self.bind_branch(context, parent);
-        self.rows.bind_values(stage.vars.start, &self.nodes[node].reply);
+        self.encode_repairs(context, node, stage.vars.start);
+        self.bind_reply(node, stage.vars.start);
 
         let breaches = std::mem::take(&mut self.nodes[node].breaches);
         let violations =
@@ -255,6 +281,32 @@ impl CountermoveTree {
         clause.extend(self.nodes[parent].guard().map(|lit| !lit).into_iter().chain(flag));
         self.rows.oracle().add_clause(&clause);
         flag.map_or(Liveness::Never, Liveness::If)
+    }
+
+    /// Gives each repaired variable of the reply a column that is 1 exactly where its permits hold.
+    fn encode_repairs(&mut self, context: &Context, node: usize, first_var: Var) {
+        let Node { reply, repairs, .. } = &mut self.nodes[node];
+        repairs.drain(..).for_each(|(place, _)| reply[place] = 1);
+        for place in 0..reply.len() {
+            let permits = &context.permits[first_var + place];
+            if permits.is_empty() || self.nodes[node].reply[place] == 0 {
+                continue;
+            }
+            let is_played = self.rows.new_flag();
+            permits.iter().for_each(|permit| self.rows.require(context, Some(is_played), permit));
+            if let Some(mut clause) = self.any_of(context, permits.iter().map(|permit| (permit, true))) {
+                clause.push(is_played);
+                self.rows.oracle().add_clause(&clause);
+            }
+            self.nodes[node].repairs.push((place, is_played.var()));
+        }
+    }
+
+    fn bind_reply(&mut self, node: usize, first_var: Var) {
+        self.rows.bind_values(first_var, &self.nodes[node].reply);
+        for &(place, column) in &self.nodes[node].repairs {
+            self.rows.bind_columns(first_var + place..first_var + place + 1, column);
+        }
     }
 
     /// A clause that implies one of the rows (negated where flagged); `None` if one always holds.
@@ -279,14 +331,14 @@ impl CountermoveTree {
     /// Makes the variables from the root to `node` stand for that branch's copies and replies.
     fn bind_branch(&mut self, context: &Context, mut node: usize) {
         loop {
-            let Node { stage, parent, reply, first_column, .. } = &self.nodes[node];
-            let (vars, _) = context.own_view(*stage);
-            self.rows.bind_values(vars.start - reply.len(), reply);
-            self.rows.bind_columns(vars, *first_column);
+            let Node { stage, parent, first_column, .. } = self.nodes[node];
+            let (vars, _) = context.own_view(stage);
+            self.bind_reply(node, vars.start - self.nodes[node].reply.len());
+            self.rows.bind_columns(vars, first_column);
             if node == Self::ROOT {
                 return;
             }
-            node = *parent;
+            node = parent;
         }
     }
 }

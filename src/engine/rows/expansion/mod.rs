@@ -13,19 +13,22 @@ mod countermove_tree;
 mod lifting;
 mod polish;
 mod recourse;
+mod repair;
 mod substitution;
+mod team;
 
 use std::ops::Range;
 
-use countermove_tree::CountermoveTree;
+use countermove_tree::{Countermove, CountermoveTree};
 use lifting::Lifting;
 use polish::Polisher;
 use recourse::RecourseCheck;
+pub(crate) use team::Team;
 
 use super::{Decider, Poll, Verdict};
 use crate::budget::{Budget, Stopped};
 use crate::engine::Score;
-use crate::model::{Inequality, Interval, Player, Var};
+use crate::model::{Inequality, Interval, Lit, Player, Var};
 use crate::oracle::{RowBackend, Xor, recover_xors};
 use crate::staged::Staged;
 
@@ -51,6 +54,8 @@ struct Context<'a> {
     /// "The cost is within the bound": one more row of the final stage.
     cost_row: Inequality,
     lifting: Option<Lifting>,
+    /// By variable.
+    permits: Vec<Vec<Inequality>>,
     budget: Budget,
 }
 
@@ -74,10 +79,11 @@ pub(crate) struct Expansion<'a> {
     context: Context<'a>,
     /// By stage; empty before its first use, and while in use.
     trees: Vec<Option<CountermoveTree>>,
+    team: Option<&'a Team>,
     polisher: Polisher,
     recourse: RecourseCheck<'a>,
     is_opened: bool,
-    /// What the latest proposal for the first stage cost.
+    /// What the latest proposal for the first stage cost, with the parts that had none.
     proposal_work: u64,
     refinements: u64,
     oracle_calls: u64,
@@ -95,9 +101,11 @@ impl<'a> Expansion<'a> {
                 xors,
                 cost_row,
                 lifting: Lifting::new(game),
+                permits: repair::permits(game),
                 budget: budget.clone(),
             },
             trees: game.stages.iter().map(|_| None).collect(),
+            team: None,
             polisher: Polisher::new(game),
             recourse: RecourseCheck::new(game),
             is_opened: false,
@@ -107,6 +115,10 @@ impl<'a> Expansion<'a> {
         }
     }
 
+    pub(crate) fn in_team(self, team: Option<&'a Team>) -> Self {
+        Self { team, ..self }
+    }
+
     /// Whether the owner of `stage` wins after `play`; if so, `play` gains the winning move.
     fn wins(&mut self, stage: usize, play: &mut Vec<i64>, poll: Poll) -> Result<bool, Stopped> {
         let mut tree = self.trees[stage].take().unwrap_or_else(|| CountermoveTree::new(&self.context, stage));
@@ -114,37 +126,87 @@ impl<'a> Expansion<'a> {
             tree.forget_if_crowded(&self.context);
         }
         tree.follow_bound(&self.context);
-        let result = self.refine_until_decided(&mut tree, stage, play, poll);
+        tree.forget_checks();
+        let result = match self.team_at(stage) {
+            Some(team) => self.wins_in_some_part(team, &mut tree, play, poll),
+            None => self
+                .refine_until_decided(&mut tree, (&[], u64::MAX), play, poll)
+                .map(|wins| wins == Some(true)),
+        };
         self.trees[stage] = Some(tree);
         result
     }
 
-    fn refine_until_decided(
+    fn team_at(&self, stage: usize) -> Option<&'a Team> {
+        self.team.filter(|_| stage == 0)
+    }
+
+    fn wins_in_some_part(
         &mut self,
+        team: &Team,
         tree: &mut CountermoveTree,
-        stage: usize,
         play: &mut Vec<i64>,
         poll: Poll,
     ) -> Result<bool, Stopped> {
-        let start = play.len();
-        tree.forget_checks();
+        if let Some(patience) = team.patience() {
+            match self.refine_until_decided(tree, (&[], patience), play, poll)? {
+                Some(wins) => return Ok(wins),
+                None => team.divide(),
+            }
+        }
+        let bound = self.context.cost_row.rhs;
+        while let Some(part) = team.claim(bound) {
+            tree.exclude(team.excluded(bound));
+            let wins = self.refine_until_decided(tree, (&team.conditions(part), u64::MAX), play, poll);
+            team.release(part, (wins == Ok(Some(false))).then_some(bound));
+            if wins? == Some(true) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether a move that meets the `conditions` wins; `None` if a proposal takes more work than `patience`.
+    fn refine_until_decided(
+        &mut self,
+        tree: &mut CountermoveTree,
+        (conditions, patience): (&[Lit], u64),
+        play: &mut Vec<i64>,
+        poll: Poll,
+    ) -> Result<Option<bool>, Stopped> {
+        let (stage, start) = (tree.stage(CountermoveTree::ROOT), play.len());
         loop {
             poll()?;
-            self.oracle_calls += 1;
-            let work_before = self.context.budget.spent();
-            if !tree.propose(play)? {
-                return Ok(false);
+            if let Some(team) = self.team_at(stage) {
+                let news = team.countermoves_after(tree.countermove_count());
+                news.into_iter().for_each(|countermove| tree.refine(&self.context, countermove));
             }
+            self.oracle_calls += 1;
+            let (budget, work_before) = (&self.context.budget, self.context.budget.spent());
+            let is_proposed = budget.within(patience, || tree.propose(play, conditions))?;
             if stage == 0 {
-                self.proposal_work = self.context.budget.spent() - work_before;
+                self.proposal_work += budget.spent() - work_before;
+            }
+            if is_proposed != Some(true) {
+                return Ok(is_proposed);
             }
             let survives = self.check(tree, CountermoveTree::ROOT, play, poll)?;
+            if stage == 0 {
+                self.proposal_work = 0;
+            }
             if survives {
                 play.extend_from_slice(tree.proposal(CountermoveTree::ROOT));
                 self.polisher.improve(&self.context, stage, play);
-                return Ok(true);
+                return Ok(Some(true));
             }
             play.truncate(start);
+        }
+    }
+
+    fn refine(&self, tree: &mut CountermoveTree, countermove: Countermove) {
+        match self.team_at(tree.stage(CountermoveTree::ROOT)) {
+            Some(team) => team.publish(countermove),
+            None => tree.refine(&self.context, countermove),
         }
     }
 
@@ -178,7 +240,7 @@ impl<'a> Expansion<'a> {
                     self.sharpen(stage + 1, play, poll)?;
                 }
                 let breaches = self.recourse.breaches(stage + 1, play, &self.context.budget)?;
-                tree.refine(&self.context, node, play.split_off(reply_start), breaches);
+                self.refine(tree, Countermove { parent: node, reply: play.split_off(reply_start), breaches });
                 self.refinements += 1;
                 return Ok(false);
             }
@@ -218,8 +280,10 @@ impl<'a> Expansion<'a> {
         if !self.wins(1, &mut play, poll)? {
             return Ok(Some(play));
         }
-        let first = self.trees[0].get_or_insert_with(|| CountermoveTree::new(&self.context, 0));
-        first.refine(&self.context, CountermoveTree::ROOT, play.split_off(reply_start), Vec::new());
+        let mut tree = self.trees[0].take().unwrap_or_else(|| CountermoveTree::new(&self.context, 0));
+        let reply = play.split_off(reply_start);
+        self.refine(&mut tree, Countermove { parent: CountermoveTree::ROOT, reply, breaches: Vec::new() });
+        self.trees[0] = Some(tree);
         Ok(None)
     }
 }
@@ -261,7 +325,12 @@ impl Decider for Expansion<'_> {
     }
 }
 
-#[cfg(test)]
-pub(super) fn is_lifted(game: &Staged) -> bool {
+/// Whether budgets can buy most of the objective's gains.
+pub(crate) fn is_lifted(game: &Staged) -> bool {
     Lifting::new(game).is_some()
+}
+
+#[cfg(test)]
+pub(super) fn repairs_countermoves(game: &Staged) -> bool {
+    repair::permits(game).iter().any(|permits| !permits.is_empty())
 }
