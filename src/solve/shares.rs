@@ -1,6 +1,6 @@
 //! How `auto` divides the work on a program among the engines.
 
-use crate::model::{Domain, Model, Number, Program, Var};
+use crate::model::{Domain, Model, Number, Program, Relation, Row, Var};
 use crate::staged::Staged;
 
 /// A variable with more values than this is too wide to enumerate.
@@ -36,7 +36,7 @@ impl Shares {
             // Clause learning wins where rows only count, and few stages keep its trees small.
             (true, true) => [60, 0, 2, 2],
             // Lifted budgets keep the trees' refutations short on many stages too.
-            (true, false) if is_lifted => [60, 4, 1, 3],
+            (true, false) if is_lifted => [60, 8, 1, 2],
             // Otherwise search meets positions again, and leaves the last two stages to clause learning.
             (true, false) => [8, 30, 2, 5],
             // Where rows weigh, the relaxation prunes what clause learning would enumerate.
@@ -56,8 +56,11 @@ impl Shares {
 /// The share of the mixed-integer engine beside those 50.
 pub(super) fn of_mixed(model: &Model, program: &Program, is_static: bool) -> u64 {
     let weighs = |terms: &[(Var, Number)]| terms.iter().any(|term| term.1.abs() != terms[0].1.abs());
-    let weighing_rows =
-        program.rows.iter().chain(&program.uncertainty).filter(|row| weighs(row.terms())).count();
+    let is_parity = |row: &Row| {
+        row.relation == Relation::Equal && row.terms().iter().all(|term| term.1.abs() <= 2.into())
+    };
+    let rows = program.rows.iter().chain(&program.uncertainty);
+    let weighing_rows = rows.filter(|row| weighs(row.terms()) && !is_parity(row)).count();
     let is_wide = |domain: &Domain| match domain.bounds() {
         (Some(lower), Some(upper)) => upper - lower > WIDE.into(),
         _ => true,

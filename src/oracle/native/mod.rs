@@ -25,16 +25,22 @@ const ASSUMPTION_LEVEL: u32 = 1;
 const REDUCTION_GROWTH: u64 = if cfg!(test) { 2 } else { 100 };
 const WORK_PER_STEP: u64 = 6;
 
-/// The least numbers of conflicts between restarts, and between reductions.
 #[derive(Clone, Copy)]
-struct Pace {
+struct Style {
+    /// The least numbers of conflicts between restarts, and between reductions.
     restart: u64,
     reduction: u64,
+    /// The value that a choice under a budget is tried with.
+    choice: bool,
 }
 
-const USUAL_PACE: Pace = Pace { restart: 50, reduction: if cfg!(test) { 10 } else { 2000 } };
-/// Choices under a budget are refuted by going through them, which restarts and forgetting only delay.
-const BUDGET_PACE: Pace = if cfg!(test) { USUAL_PACE } else { Pace { restart: 1000, reduction: 6000 } };
+const USUAL: Style = Style { restart: 50, reduction: if cfg!(test) { 10 } else { 2000 }, choice: false };
+/// A hard problem under a budget is refuted by going through its choices, which restarts and
+/// forgetting only delay.
+const EXHAUSTIVE: Style =
+    Style { restart: 1000, reduction: if cfg!(test) { 20 } else { 6000 }, choice: true };
+/// The conflicts in one call from which a problem counts as hard.
+const HARD: u64 = if cfg!(test) { 2 } else { 1500 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Reason {
@@ -88,7 +94,8 @@ pub(crate) struct Native {
     core: Vec<Lit>,
     refuted: bool,
     conflicts: u64,
-    pace: Pace,
+    style: Style,
+    has_choices: bool,
     next_reduction: u64,
     reductions: u64,
     /// Moving averages of the learnt clauses' glue.
@@ -118,8 +125,9 @@ impl Native {
             core: Vec::new(),
             refuted: false,
             conflicts: 0,
-            pace: USUAL_PACE,
-            next_reduction: USUAL_PACE.reduction,
+            style: USUAL,
+            has_choices: false,
+            next_reduction: USUAL.reduction,
             reductions: 0,
             recent_glue: 0.0,
             overall_glue: 0.0,
@@ -166,7 +174,10 @@ impl Native {
         let var = self.order.pop_first(|var| values[2 * var] == UNSET).expect("open variables are queued");
         self.level_starts.push(self.trail.len());
         self.assign(
-            Lit::new(var, self.phases[var] || self.lookahead.row_of[var].is_some()),
+            Lit::new(
+                var,
+                if self.lookahead.row_of[var].is_some() { self.style.choice } else { self.phases[var] },
+            ),
             Reason::Decision,
         );
         self.steps += 10;
@@ -267,7 +278,7 @@ impl Sat for Native {
         for &lit in choices {
             self.lookahead.row_of[lit.var()] = (index < self.rows.len()).then_some(index as u32);
             self.order.favour(lit.var());
-            self.pace = BUDGET_PACE;
+            self.has_choices = true;
         }
     }
 
@@ -276,7 +287,7 @@ impl Sat for Native {
         self.core.clear();
         self.steps += 50;
         self.pay()?;
-        let mut last_restart = self.conflicts;
+        let (start, mut last_restart) = (self.conflicts, self.conflicts);
         while !self.refuted {
             if let Some(conflict) = self.propagate().or_else(|| self.look_ahead()) {
                 match self.level() {
@@ -287,18 +298,21 @@ impl Sat for Native {
                     }
                     _ => self.learn_from(conflict),
                 }
+                if self.has_choices && self.conflicts == start + HARD {
+                    self.style = EXHAUSTIVE;
+                }
                 self.pay()?;
             } else if self.conflicts >= self.next_reduction {
                 self.backtrack(0);
                 self.reduce();
                 self.reductions += 1;
                 self.next_reduction =
-                    self.conflicts + self.pace.reduction + REDUCTION_GROWTH * self.reductions;
+                    self.conflicts + self.style.reduction + REDUCTION_GROWTH * self.reductions;
             } else if self.level() == 0 {
                 if !self.assume(assumptions) {
                     return Ok(false);
                 }
-            } else if self.conflicts >= last_restart + self.pace.restart
+            } else if self.conflicts >= last_restart + self.style.restart
                 && self.recent_glue > 1.1 * self.overall_glue
             {
                 last_restart = self.conflicts;
