@@ -40,7 +40,7 @@ const USUAL: Style = Style { restart: 50, reduction: if cfg!(test) { 10 } else {
 const EXHAUSTIVE: Style =
     Style { restart: 1000, reduction: if cfg!(test) { 20 } else { 6000 }, choice: true };
 /// The conflicts in one call from which a problem counts as hard.
-const HARD: u64 = if cfg!(test) { 2 } else { 1500 };
+const HARD: u64 = if cfg!(test) { 2 } else { 200 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Reason {
