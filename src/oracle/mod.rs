@@ -18,7 +18,7 @@ mod varisat;
 
 pub(crate) use exact_lp::{Cut, ExactLp};
 pub(crate) use lp::{Arithmetic, Limits, Lp, Status, Variable, near};
-pub(crate) use mip::{Mip, Solution, Step, Structure, Target};
+pub(crate) use mip::{Growth, Mip, Solution, Step, Structure, Target};
 pub(crate) use parity::{Xor, recover_xors};
 pub(crate) use relaxation::{Relaxation, Relaxed};
 pub(crate) use rows::{RowBackend, RowOracle};

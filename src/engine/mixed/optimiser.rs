@@ -9,7 +9,7 @@ use super::report::{Halt, Plan, Reporter};
 use super::solver::{Solver, Verdict};
 use crate::engine::Value;
 use crate::model::Number;
-use crate::oracle::{Arithmetic, Step, Target};
+use crate::oracle::{Arithmetic, Growth, Step, Target};
 
 /// How often the bound is reported.
 const WORK_PER_PAUSE: u64 = 20_000_000;
@@ -47,6 +47,7 @@ impl<'a> Solver<'a> {
             node.master.enter(play);
             if round == 0 {
                 node.master.mip.allow_cuts();
+                node.master.mip.expect(Growth::Seldom);
             }
             let bound_due = solver.arithmetic.budget.spent() + FIRST_BOUND_AT;
             let (master, best, on_trust) = (&mut node.master, None, None);

@@ -1,7 +1,7 @@
 //! What happens to a search that is growing large: first it starts anew with cuts, and then it is left
 //! to HiGHS.
 
-use super::{Mip, Step, Target};
+use super::{Growth, Mip, Step, Target};
 use crate::budget::Stopped;
 use crate::model::Interval;
 use crate::oracle::highs::{self, Search};
@@ -81,7 +81,12 @@ impl Mip {
             self.cut_rounds += 1;
             (self.handover.cut_at, self.handover.bound) = (self.lp.problem.costs.len(), bound);
         } else {
-            self.handover.is_done = !has_failed && !self.grows_often && outgrows(WORK_BEFORE_HIGHS);
+            let ration = match self.growth {
+                Growth::Never => WORK_BEFORE_HIGHS,
+                Growth::Seldom => repeated(WORK_BEFORE_HIGHS, 1),
+                Growth::Often => u64::MAX,
+            };
+            self.handover.is_done = !has_failed && outgrows(ration);
         }
         Ok(())
     }

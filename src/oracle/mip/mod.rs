@@ -102,6 +102,15 @@ pub(crate) enum Step {
     Exhausted,
 }
 
+/// How often the caller will add rows. HiGHS would have to start anew each time.
+#[derive(Clone, Copy, Default)]
+pub(crate) enum Growth {
+    #[default]
+    Never,
+    Seldom,
+    Often,
+}
+
 /// The values of all variables, and their objective.
 pub(crate) struct Solution {
     pub(crate) objective: Number,
@@ -128,7 +137,7 @@ pub(crate) struct Mip {
     /// If set, only the integers of rank 0 have to be whole in a candidate.
     first_rank_decides: bool,
     allows_cuts: bool,
-    grows_often: bool,
+    growth: Growth,
     /// How often the tree has started anew with more cuts.
     cut_rounds: u32,
     /// Each one's row and right side.
@@ -185,9 +194,8 @@ impl Mip {
         self.first_rank_decides = true;
     }
 
-    /// Keeps the search in our own tree: HiGHS would have to start anew for each of very many rows.
-    pub(crate) fn expect_many_rows(&mut self) {
-        self.grows_often = true;
+    pub(crate) fn expect(&mut self, growth: Growth) {
+        self.growth = growth;
     }
 
     fn narrow(&mut self, index: usize, range: Interval) {

@@ -13,7 +13,7 @@ use crate::budget::Stopped;
 use crate::engine::mixed::constraint::{Terms, range_of};
 use crate::engine::mixed::report::Halt;
 use crate::model::{Domain, Interval, Number};
-use crate::oracle::{Mip, Solution, Step, Target, Variable};
+use crate::oracle::{Growth, Mip, Solution, Step, Target, Variable};
 
 const WORK_PER_PAUSE: u64 = 20_000_000;
 /// So many fractional solutions of the root are answered too.
@@ -40,7 +40,7 @@ impl<'a> Repaired<'a> {
         mut nominal: Mip,
     ) -> Self {
         let worst = forms.iter().any(|form| form.1).then(|| nominal.lp.add_column((None, None), Number::ONE));
-        nominal.expect_many_rows();
+        nominal.expect(Growth::Often);
         Self { polytope, domains, forms, mip: nominal, worst, escapes: FxHashMap::default() }
     }
 
