@@ -72,7 +72,7 @@ pub(crate) fn lane(
         if let Some(counterpart) = counterpart
             && !counterpart.can_strand(program, budget)?
         {
-            run.finish(&arithmetic, None, &mut |_, reporter| {
+            run.finish(&arithmetic, whole_step(program), &mut |_, reporter| {
                 counterpart.solve(run.is_flat, settings.table_bytes, &arithmetic, reporter)
             })?;
             return Ok(Vec::new());
@@ -161,6 +161,14 @@ impl Run<'_> {
         self.ledger.settle(Bound { value, is_exact }, values);
         Ok(())
     }
+}
+
+/// What an objective over integers alone is a multiple of, apart from its constant.
+fn whole_step(program: &Program) -> Option<Number> {
+    let terms = program.objective.as_ref()?.terms();
+    let is_whole = terms.iter().all(|term| !program.domains[term.0].is_continuous());
+    Some(terms.iter().fold(Number::ZERO, |step, term| step.gcd(&term.1)))
+        .filter(|step| is_whole && step.is_positive())
 }
 
 fn has_scenario(program: &Program, budget: &Budget) -> Result<bool, Stopped> {

@@ -22,9 +22,7 @@ pub(super) fn post(
         cost.extend(objective.terms().iter().map(|(var, a)| (*var, a * objective.sign())));
         constant = &objective.constant * objective.sign();
     }
-    let is_whole = cost.iter().all(|term| !program.domains[term.0].is_continuous());
-    let step = Some(cost.iter().fold(Number::ZERO, |step, term| step.gcd(&term.1)))
-        .filter(|step| is_whole && step.is_positive());
+    let step = super::whole_step(program);
     let on_lattice = |cost: Number, round: fn(&Number) -> Number| {
         Bound::exact(Value::Cost(
             step.as_ref().map_or(cost.clone(), |step| round(&(cost / step)) * step) + &constant,
