@@ -54,7 +54,7 @@ fn a_proof_in_floating_point_says_so_and_repeats() {
 
 #[test]
 fn a_gap_ends_the_run_with_a_move_that_keeps_its_promise() {
-    let model = generate("location 14 --budget 4.5");
+    let model = generate("location 20 --budget 4.5");
     let stopped = answer("--gap 0.2", &model);
     assert_eq!((&stopped["status"], &stopped["stopped_by"]), (&json!("unknown"), &json!("gap")));
     assert!(stopped["gap"].as_f64().unwrap() <= 0.2);
@@ -68,6 +68,11 @@ fn a_gap_ends_the_run_with_a_move_that_keeps_its_promise() {
             && optimum <= reached
             && reached <= number(&stopped["objective"])
     );
+}
+
+#[test]
+fn a_gap_does_not_hide_a_proof_that_is_complete() {
+    assert_eq!(answer("--gap 0.000001", &generate("inventory 12 --adaptive"))["status"], json!("optimal"));
 }
 
 #[test]

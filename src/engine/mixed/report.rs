@@ -12,6 +12,8 @@ use crate::oracle::Arithmetic;
 
 /// A bound is reported at most this often, unless it is asked for.
 const WORK_PER_REPORT: u64 = 5_000_000;
+/// An incumbent's reported value is padded and then shortened, each by a few tolerances.
+const MEETING_TOLERANCES: f64 = 20.0;
 
 /// A move of ∃, and what it is worth from there on.
 #[derive(Clone)]
@@ -123,13 +125,24 @@ impl<'a> Reporter<'a> {
         self.report_due.set(self.arithmetic.budget.spent() + WORK_PER_REPORT);
         self.flush();
         let bound = limit.map_or(bound, |limit| bound.min(limit.to_f64()));
-        if let Some(constant) = self.constant.as_ref().filter(|_| !self.is_quiet() && bound.abs() < 1e15) {
+        // The proof is as good as done, and a stop at the gap would only cost the answer its status.
+        let is_closing = self.has_gap() && self.meets_incumbent(bound);
+        if let Some(constant) =
+            self.constant.as_ref().filter(|_| !self.is_quiet() && !is_closing && bound.abs() < 1e15)
+        {
             let cost = self.shortened(bound, -1.0);
             self.ledger.force(
                 self.bound(limit.map_or(cost.clone(), |limit| cost.min(limit.clone())) + constant),
                 || None,
             );
         }
+    }
+
+    fn meets_incumbent(&self, bound: f64) -> bool {
+        let upper = self.ledger.read(|standing| standing.upper.value.cost().cloned());
+        upper.zip(self.constant.as_ref()).is_some_and(|(upper, constant)| {
+            (upper - constant).to_f64() - bound <= MEETING_TOLERANCES * Arithmetic::tolerance(bound)
+        })
     }
 
     /// The optimum is known, though not yet a best play. Another lane may be quicker to find one.
