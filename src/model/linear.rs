@@ -140,6 +140,15 @@ impl Objective {
         if self.sense == Sense::Minimize { Number::ONE } else { -Number::ONE }
     }
 
+    /// The terms as ∃ minimises them.
+    pub(crate) fn costs(&self) -> impl Iterator<Item = (Var, Number)> {
+        self.terms.iter().map(|(var, a)| (*var, a * self.sign()))
+    }
+
+    pub(crate) fn constant_cost(&self) -> Number {
+        &self.constant * self.sign()
+    }
+
     /// The row that says "`bound` or better".
     pub(crate) fn reaching(&self, bound: &Number) -> Row {
         let relation = match self.sense {

@@ -158,6 +158,11 @@ impl Number {
         Self::from_big(BigRational::new(left.numer().gcd(right.numer()), left.denom().lcm(right.denom())))
     }
 
+    /// The greatest number of which all are whole multiples; 0 if all are 0.
+    pub(crate) fn unit_of<'a>(numbers: impl Iterator<Item = &'a Self>) -> Self {
+        numbers.fold(Self::ZERO, |unit, number| unit.gcd(number))
+    }
+
     /// The digits after the point, or `None` where the decimal expansion never ends.
     pub(crate) fn decimal_places(&self) -> Option<u32> {
         let mut rest = self.to_big().denom().clone();

@@ -117,7 +117,7 @@ fn program_within(bounds: &[Bounds], program: &Program, range: impl Fn(Var) -> O
         .flat_map(Row::as_at_most)
         .for_each(|(terms, rhs)| _ = mip.lp.add_row(terms, (None, Some(rhs))));
     if let Some(objective) = &program.objective {
-        objective.terms().iter().for_each(|(var, a)| mip.lp.set_cost(*var, a * objective.sign()));
+        objective.costs().for_each(|(var, cost)| mip.lp.set_cost(var, cost));
     }
     mip
 }

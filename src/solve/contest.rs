@@ -1,9 +1,9 @@
 //! Lanes that share one scoreboard within a run, and what follows once it is settled.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use crate::engine::{Entry, Lane, Ledger, Scoreboard};
+use crate::engine::{Entry, Lane, Ledger, Scoreboard, lock};
 
 type Sequel = Box<dyn FnOnce(&Scoreboard, &Arc<Ledger>) -> Vec<Entry> + Send>;
 
@@ -36,7 +36,7 @@ fn enter(contest: &Arc<Contest>, lanes: Vec<Lane>) -> Vec<Entry> {
                 return Ok(enter(&contest, successors));
             }
             contest.is_over.store(true, Ordering::Relaxed);
-            let sequel = contest.sequel.lock().unwrap_or_else(PoisonError::into_inner).take();
+            let sequel = lock(&contest.sequel).take();
             Ok(sequel.map_or_else(Vec::new, |sequel| sequel(&contest.board, ledger)))
         })
     };

@@ -185,10 +185,7 @@ fn first_window(program: &Program, objective: &Objective) -> Window {
     };
     let radius =
         objective.terms().iter().map(|(var, a)| a.abs() * reach(*var)).sum::<Number>().ceil() + Number::ONE;
-    Window {
-        start: (&objective.constant * objective.sign()).floor() - &radius,
-        width: radius * Number::from(2),
-    }
+    Window { start: objective.constant_cost().floor() - &radius, width: radius * Number::from(2) }
 }
 
 /// One over a bound on the denominator of any play's value. An optimum of the linear program is a

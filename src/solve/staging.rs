@@ -56,7 +56,7 @@ fn with_scenario(task: Arc<Task>, ledger: &Arc<Ledger>) -> Vec<Entry> {
     };
     let (sign, constant) = model.program().and_then(|program| program.objective.as_ref()).map_or_else(
         || (Number::ONE, Number::ZERO),
-        |objective| (objective.sign(), &objective.constant * objective.sign()),
+        |objective| (objective.sign(), objective.constant_cost()),
     );
     let scale = Scale {
         step: Some(&field.game.units.step * sign).filter(Number::is_positive).unwrap_or(Number::ONE),

@@ -132,7 +132,7 @@ fn pose_goal(
 
 /// The objective as a signed step times a sum with coprime integer coefficients.
 fn whole_steps(objective: &Objective, draft: &Draft) -> Option<(Number, Vec<(Var, i64)>)> {
-    let size = objective.terms().iter().fold(Number::ZERO, |size, term| size.gcd(&term.1));
+    let size = Number::unit_of(objective.terms().iter().map(|term| &term.1));
     let step = size * objective.sign();
     let mut magnitude = Number::ZERO;
     let mut cost = Vec::new();

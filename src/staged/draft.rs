@@ -204,7 +204,7 @@ impl Draft {
 
 /// The same row over integers, with coprime integer coefficients.
 fn coprime(mut row: ExactRow) -> ExactRow {
-    let divisor = row.terms.iter().fold(Number::ZERO, |divisor, term| divisor.gcd(&term.1));
+    let divisor = Number::unit_of(row.terms.iter().map(|term| &term.1));
     if divisor.is_zero() {
         return ExactRow {
             terms: Vec::new(),

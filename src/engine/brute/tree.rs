@@ -212,10 +212,7 @@ impl Tree<'_> {
         };
         let mut recourse = Recourse { bounds: used.iter().map(limits).collect(), rows: Vec::new() };
         let (cost, constant) = self.program.objective.as_ref().map_or_else(Default::default, |objective| {
-            (
-                objective.terms().iter().map(|(var, a)| (*var, a * objective.sign())).collect(),
-                &objective.constant * objective.sign(),
-            )
+            (objective.costs().collect(), objective.constant_cost())
         });
         for leaf in leaves {
             let priced = leaf.is_paid.then(|| (Vec::clone(&cost), -&constant, true));

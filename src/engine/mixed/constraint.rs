@@ -22,7 +22,7 @@ impl Constraint {
     /// round inwards. They cross where that divisor does not divide an equation's right side.
     pub(super) fn rounded(mut self, domains: &[Domain]) -> Self {
         if !self.terms.is_empty() && self.terms.iter().all(|term| !domains[term.0].is_continuous()) {
-            let unit = self.terms.iter().fold(Number::ZERO, |unit, term| unit.gcd(&term.1));
+            let unit = Number::unit_of(self.terms.iter().map(|term| &term.1));
             let (lower, upper) = rounded_inwards(&scaled(&self.limits, &(Number::ONE / &unit)));
             self.limits = scaled(&(lower, upper), &unit);
         }

@@ -73,7 +73,7 @@ impl Game {
         let rounds = (0..draft.players.len()).step_by(2).map(round).collect();
         let mut costs = vec![Number::ZERO; order.len()];
         if let Some(objective) = &program.objective {
-            objective.terms().iter().for_each(|(var, a)| costs[position[*var]] = a * objective.sign());
+            objective.costs().for_each(|(var, cost)| costs[position[var]] = cost);
         }
         let mut game = Self {
             origin: order
@@ -164,7 +164,7 @@ impl Game {
                 }
             }
         }
-        let step = self.costs.iter().fold(Number::ZERO, |step, cost| step.gcd(cost));
+        let step = Number::unit_of(self.costs.iter());
         self.step = self
             .costs
             .iter()
@@ -216,9 +216,9 @@ fn joined(halves: &[ExactRow], position: &[Var], domains: &[Domain]) -> Vec<Cons
 fn floor(program: &Program, budget: &Budget) -> Result<Number, Stopped> {
     let Some(objective) = &program.objective else { return Ok(Number::ZERO) };
     let mut lp = program_of(&program.domains, program.rows.iter().map(Constraint::of_row)).lp;
-    objective.terms().iter().for_each(|(var, a)| lp.set_cost(*var, a * objective.sign()));
+    objective.costs().for_each(|(var, cost)| lp.set_cost(var, cost));
     let least = if lp.solve_exactly(budget)? == Status::Optimal { lp.objective() } else { Number::ZERO };
     // A step below, so that "one step better than the optimum" never asks for less than this.
-    let step = objective.terms().iter().fold(Number::ZERO, |step, term| step.gcd(&term.1));
+    let step = Number::unit_of(objective.terms().iter().map(|term| &term.1));
     Ok(least.floor() - step.ceil() - Number::ONE)
 }

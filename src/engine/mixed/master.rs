@@ -317,7 +317,7 @@ impl<'a> Master<'a> {
             let escape = self.mip.add_integer(Interval::BINARY, Number::ZERO, round + 1 - self.round);
             escapes.push((escape, Number::ONE));
             if least <= room {
-                let unit = terms.iter().fold(Number::ZERO, |unit, term| unit.gcd(&term.1));
+                let unit = Number::unit_of(terms.iter().map(|term| &term.1));
                 let breaking = ((room / &unit).floor() + Number::ONE) * unit;
                 terms.push((escape, &least - breaking));
                 self.mip.lp.add_row(terms, (Some(least), None));

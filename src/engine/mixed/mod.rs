@@ -33,7 +33,7 @@ use solver::Solver;
 
 use super::{Bound, Entry, Ledger, Value};
 use crate::budget::{Budget, Stopped};
-use crate::model::{Model, Number, Program};
+use crate::model::{Model, Number, Objective, Program};
 use crate::oracle::{Arithmetic, Status, Target};
 
 /// A model that floating point solves within this work gets `CONFIRMING_WORK` for an exact proof.
@@ -122,8 +122,7 @@ type Pass<'a> = &'a mut dyn FnMut(Option<Vec<Number>>, &Reporter) -> Result<Find
 impl Run<'_> {
     fn finish(&self, arithmetic: &Arithmetic, step: Option<Number>, pass: Pass) -> Result<(), Stopped> {
         let budget = &arithmetic.budget;
-        let constant =
-            self.program.objective.as_ref().map(|objective| &objective.constant * objective.sign());
+        let constant = self.program.objective.as_ref().map(Objective::constant_cost);
         let quick_end = budget.spent() + QUICK_WORK;
         let reporter = |quiet_until: u64| {
             Reporter::new(
@@ -167,8 +166,7 @@ impl Run<'_> {
 fn whole_step(program: &Program) -> Option<Number> {
     let terms = program.objective.as_ref()?.terms();
     let is_whole = terms.iter().all(|term| !program.domains[term.0].is_continuous());
-    Some(terms.iter().fold(Number::ZERO, |step, term| step.gcd(&term.1)))
-        .filter(|step| is_whole && step.is_positive())
+    Some(Number::unit_of(terms.iter().map(|term| &term.1))).filter(|step| is_whole && step.is_positive())
 }
 
 fn has_scenario(program: &Program, budget: &Budget) -> Result<bool, Stopped> {
@@ -189,8 +187,10 @@ fn has_scenario(program: &Program, budget: &Budget) -> Result<bool, Stopped> {
 /// serves after every move of ∀.
 fn has_improving_ray(program: &Program, budget: &Budget) -> Result<bool, Stopped> {
     let Some(objective) = &program.objective else { return Ok(false) };
-    let costs = || objective.terms().iter().map(|(var, a)| (*var, a * objective.sign()));
-    if constraint::range_of(&costs().collect::<Vec<_>>(), |var| program.domains[var].bounds()).0.is_some() {
+    if constraint::range_of(&objective.costs().collect::<Vec<_>>(), |var| program.domains[var].bounds())
+        .0
+        .is_some()
+    {
         return Ok(false);
     }
     let cone = |(lower, upper): (Option<Number>, Option<Number>)| {
@@ -198,7 +198,7 @@ fn has_improving_ray(program: &Program, budget: &Budget) -> Result<bool, Stopped
     };
     let mut lp = crate::oracle::Lp::default();
     program.domains.iter().for_each(|domain| _ = lp.add_column(cone(domain.bounds()), Number::ZERO));
-    costs().for_each(|(var, cost)| lp.set_cost(var, cost));
+    objective.costs().for_each(|(var, cost)| lp.set_cost(var, cost));
     program.rows.iter().map(Constraint::of_row).for_each(|row| _ = lp.add_row(row.terms, cone(row.limits)));
     Ok(lp.solve_exactly(budget)? == Status::Unbounded)
 }

@@ -19,8 +19,8 @@ pub(super) fn post(
 ) -> Result<(), Stopped> {
     let (mut cost, mut constant) = (Terms::new(), Number::ZERO);
     if let Some(objective) = &program.objective {
-        cost.extend(objective.terms().iter().map(|(var, a)| (*var, a * objective.sign())));
-        constant = &objective.constant * objective.sign();
+        cost.extend(objective.costs());
+        constant = objective.constant_cost();
     }
     let step = super::whole_step(program);
     let on_lattice = |cost: Number, round: fn(&Number) -> Number| {

@@ -26,7 +26,7 @@ pub(in crate::format) fn in_decimals(row: &Row) -> Cow<'_, Row> {
     if numbers().all(is_decimal) {
         return Cow::Borrowed(row);
     }
-    let unit = numbers().fold(Number::ZERO, |unit, number| unit.gcd(number));
+    let unit = Number::unit_of(numbers());
     let terms = row.terms().iter().map(|(var, coefficient)| (*var, coefficient / &unit)).collect();
     Cow::Owned(Row::new(terms, row.relation, &row.rhs / &unit))
 }

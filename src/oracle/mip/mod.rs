@@ -288,7 +288,7 @@ impl Mip {
         let of_integers =
             || self.integers.iter().map(|integer| &costs[integer.column]).filter(|cost| !cost.is_zero());
         (of_integers().count() == costs.iter().filter(|cost| !cost.is_zero()).count())
-            .then(|| of_integers().fold(Number::ZERO, |step, cost| step.gcd(cost)))
+            .then(|| Number::unit_of(of_integers()))
             .map(|step| if step.is_zero() { Number::ONE } else { step })
     }
 

@@ -28,7 +28,7 @@ fn in_units<'a>(numbers: impl Iterator<Item = &'a Number> + Clone) -> Option<(Nu
     if let Some(whole) = numbers.clone().map(small).collect() {
         return Some((Number::ONE, whole));
     }
-    let unit = numbers.clone().fold(Number::ZERO, |unit, number| unit.gcd(number));
+    let unit = Number::unit_of(numbers.clone());
     let multiples = numbers.map(|number| small(&(number / &unit))).collect::<Option<_>>()?;
     Some((unit, multiples))
 }

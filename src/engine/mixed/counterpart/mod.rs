@@ -63,7 +63,7 @@ impl Counterpart {
         let moves = prefix.blocks().get(1).map_or(count..count, |block| block.vars.clone());
         let mut costs = vec![Number::ZERO; count];
         if let Some(objective) = &program.objective {
-            objective.terms().iter().for_each(|(var, a)| costs[*var] = a * objective.sign());
+            objective.costs().for_each(|(var, cost)| costs[var] = cost);
         }
         let is_certain = |row: &Constraint| row.terms.iter().all(|term| term.0 < moves.start);
         let (certain, rows): (Vec<_>, Vec<_>) =
@@ -107,7 +107,7 @@ impl Counterpart {
     /// Whether some legal move of ∃ leaves ∀ without one. The counterpart holds only if none does.
     pub(super) fn can_strand(&self, program: &Program, budget: &Budget) -> Result<bool, Stopped> {
         for (_, terms, room) in self.polytope.room_left(&self.polytope.at_rest()) {
-            let unit = terms.iter().fold(Number::ZERO, |unit, term| unit.gcd(&term.1));
+            let unit = Number::unit_of(terms.iter().map(|term| &term.1));
             let breaking = Constraint {
                 terms: terms.clone(),
                 limits: (Some(((room / &unit).floor() + Number::ONE) * unit), None),

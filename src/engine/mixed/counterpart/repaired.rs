@@ -147,7 +147,7 @@ impl<'a> Repaired<'a> {
     /// `None` if the integers in `shift` cannot add up to more than `room`.
     fn escape(&mut self, row: usize, shift: &Terms, room: Number) -> Option<Variable> {
         let (mip, domains) = (&mut self.mip, self.domains);
-        let unit = shift.iter().fold(Number::ZERO, |unit, term| unit.gcd(&term.1));
+        let unit = Number::unit_of(shift.iter().map(|term| &term.1));
         let breaking = ((room / &unit).floor() + Number::ONE) * unit;
         *self.escapes.entry((row, breaking.clone())).or_insert_with(|| {
             let (least, most) = range_of(shift, |var| domains[var].bounds());

@@ -52,7 +52,7 @@ fn add_term(row: &mut Inequality, lit: Lit, weight: i64) {
 impl Lifting {
     /// `None` unless budgets can buy most of the gains.
     pub(super) fn new(game: &Staged) -> Option<Self> {
-        let last = game.stages.last()?;
+        let last = game.stages.last().filter(|_| !game.cost.is_empty())?;
         let (mut budgets, budget_of) = find_budgets(game);
         let is_own = |var: Var| last.vars.contains(&var) && game.bounds[var] == Interval::BINARY;
         let gains = game.cost.iter().filter(|term| is_own(term.0) && !budget_of.contains_key(&!load(term)));

@@ -55,9 +55,7 @@ pub(super) struct Interdiction {
 
 /// Non-negative `numbers` and a limit on their sum, in whole units.
 fn in_whole_units(numbers: &[Number], limit: &Number) -> Option<(Vec<i64>, i64)> {
-    let unit = Some(numbers.iter().fold(Number::ZERO, |unit, number| unit.gcd(number)))
-        .filter(Number::is_positive)
-        .unwrap_or(Number::ONE);
+    let unit = Some(Number::unit_of(numbers.iter())).filter(Number::is_positive).unwrap_or(Number::ONE);
     let whole = |number: &Number| {
         (number / &unit).floor().to_i64().filter(|whole| (0..=GREATEST_WEIGHT).contains(whole))
     };
@@ -122,7 +120,7 @@ impl Interdiction {
         };
         let (certain, constant) = linear_part(cost);
         let (costs, idle_cost) = by_item(&certain)?;
-        let unit = profits.iter().chain(&costs).fold(Number::ZERO, |unit, number| unit.gcd(number));
+        let unit = Number::unit_of(profits.iter().chain(&costs));
         let (amounts, total) =
             in_whole_units(&[profits, costs].concat(), &(&unit * Number::from(GREATEST_TOTAL)))?;
         let mut budgets = Vec::new();
