@@ -1,10 +1,12 @@
 #!/usr/bin/env bash
-# Builds the programs into target/release, and solves an example to show that they work.
+# Builds the programs into target/release and the Python package into target/venv,
+# and solves an example to show that they work.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 scripts/install-dependencies.sh
 cargo build --release --locked
+scripts/build-python.sh
 
 # qipsolve exits 10 when the existential player wins.
 status=0

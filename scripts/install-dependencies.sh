@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Makes sure of what the build needs: Rust, and for HiGHS and CaDiCaL cmake, make, a C++ compiler
-# and libclang. Arguments name further Debian packages, each of which provides a command of its name.
+# and libclang. Arguments name further Debian packages, each of which provides a command of its name,
+# or is python3-venv.
 set -euo pipefail
 
 if ! command -v cargo > /dev/null; then
@@ -44,7 +45,11 @@ tools=(cmake make g++ "$@")
 find_missing() {
     missing=()
     for tool in "${tools[@]}"; do
-        command -v "$tool" > /dev/null || missing+=("$tool")
+        if [[ $tool == python3-venv ]]; then
+            python3 -c 'import ensurepip, venv' 2> /dev/null || missing+=("$tool")
+        else
+            command -v "$tool" > /dev/null || missing+=("$tool")
+        fi
     done
     has_libclang || missing+=(libclang-dev)
 }

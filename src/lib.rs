@@ -30,11 +30,14 @@
 #![warn(missing_docs)]
 #![deny(unsafe_code)]
 
+mod advise;
 mod bench;
 mod budget;
 mod certify;
 #[doc(hidden)]
 pub mod cli;
+#[doc(hidden)]
+pub mod embed;
 mod engine;
 mod format;
 mod generate;

@@ -249,7 +249,7 @@ fn functions_and_drawings_come_from_both_programs() {
     assert_eq!(desk.read("made.aag"), "aag 1 1 0 2 0\n2\n2\n1\ni0 1\no0 2\no1 result\nc\nSAT\n");
     assert_eq!(desk.read("made.aag"), desk.read("checked.aag"));
     assert_eq!(desk.read("made.dot"), desk.read("checked.dot"));
-    assert!(desk.read("made.dot").contains("when 1>=1\\lplay 2=1\\l"));
+    assert!(desk.read("made.dot").contains("when 1 >= 1\\lplay 2=1\\l"));
 
     desk.write("model", &GUARD.replace('z', "z\"&"));
     desk.call(QIPSOLVE, "model --dot made.dot", 10);

@@ -6,17 +6,20 @@ use clap::{Arg, ArgAction, Command, Parser, value_parser};
 use clap_complete::Shell;
 use clap_mangen::Man;
 
+use super::invocation::arguments;
+
 /// Like `A::parse()`, but first serves the two flags and exits.
 pub(super) fn parse_arguments<A: Parser>() -> A {
     let mut command = A::command().args(flags());
     // They are parsed apart, since the program's own arguments may be required.
-    let first = std::env::args_os().nth(1).unwrap_or_default();
+    let first = arguments().get(1).cloned().unwrap_or_default();
     if !matches!(first.to_string_lossy().split('=').next(), Some("--completions" | "--man")) {
-        let mut matches = command.get_matches_mut();
+        let mut matches = command.try_get_matches_from_mut(arguments()).unwrap_or_else(|error| error.exit());
         return A::from_arg_matches_mut(&mut matches)
             .unwrap_or_else(|error| error.format(&mut command).exit());
     }
-    let shell = Command::new("").args(flags()).get_matches().get_one::<Shell>("completions").copied();
+    let shell =
+        Command::new("").args(flags()).get_matches_from(arguments()).get_one::<Shell>("completions").copied();
     let mut text = Vec::new();
     let name = command.get_name().to_owned();
     match shell {

@@ -1,13 +1,15 @@
 //! The programs: arguments and printing. Not part of the library's interface.
 
+pub mod allocator;
 pub mod bench;
 pub mod check;
 pub mod conv;
 mod evidence;
 pub mod generate;
 mod input;
+pub(crate) mod invocation;
 mod manual;
-mod output;
-mod run;
+pub(crate) mod output;
+pub(crate) mod run;
 pub mod solve;
 mod stream;

@@ -23,6 +23,10 @@ pub(crate) fn run(work: impl FnOnce() -> anyhow::Result<ExitCode>) -> ExitCode {
     }
 }
 
+pub(crate) fn code_number(code: ExitCode) -> u8 {
+    (0..=u8::MAX).find(|&number| ExitCode::from(number) == code).unwrap_or(1)
+}
+
 /// Prints an error. One about an input begins with its place, for editors to jump to.
 pub(crate) fn report(error: &anyhow::Error) {
     match error.downcast_ref::<InputError>() {

@@ -7,6 +7,7 @@ mod companion;
 mod cursor;
 mod detect;
 mod diagnostic;
+pub(crate) mod escape;
 mod glance;
 mod kind;
 mod linear;

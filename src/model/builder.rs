@@ -67,7 +67,7 @@ impl ModelBuilder {
     /// Adds a continuous variable of either player. `None` is an infinite bound.
     ///
     /// To be solved, one of ∃ must stay out of the uncertainty rows. One of ∀ must be bounded, no
-    /// integer of ∃ may follow it, no uncertainty row may tie it to a later block, and those rows may
+    /// later integer of ∃ may react to it, no uncertainty row may tie it to a later block, and those rows may
     /// hold no variable of ∃ that follows it.
     pub fn real(
         &mut self,

@@ -104,6 +104,26 @@ impl Row {
         upper.into_iter().chain((self.relation != Relation::AtMost).then(negated))
     }
 
+    /// Whether the row has a solution with the values that are `known`, taking all others as continuous.
+    pub(crate) fn can_hold<'a>(
+        &self,
+        known: impl Fn(Var) -> Option<&'a Number>,
+        domain: impl Fn(Var) -> &'a Domain,
+    ) -> bool {
+        let extreme = |is_greatest: bool| {
+            let term = |(var, a): &(Var, Number)| match known(*var) {
+                Some(value) => Some(a * value),
+                None => {
+                    let (lower, upper) = domain(*var).bounds();
+                    Some(a * if a.is_negative() == is_greatest { lower? } else { upper? })
+                }
+            };
+            self.terms.iter().map(term).sum::<Option<Number>>()
+        };
+        (self.relation == Relation::AtLeast || extreme(false).is_none_or(|sum| sum <= self.rhs))
+            && (self.relation == Relation::AtMost || extreme(true).is_none_or(|sum| sum >= self.rhs))
+    }
+
     pub(crate) fn holds(&self, play: &[Number]) -> bool {
         let activity = dot(&self.terms, play);
         match self.relation {
@@ -170,6 +190,10 @@ pub(crate) struct Program {
 }
 
 impl Program {
+    pub(crate) fn system(&self, owner: Player) -> &[Row] {
+        if owner == Player::Exists { &self.rows } else { &self.uncertainty }
+    }
+
     /// Whether ∀'s system mentions a variable of ∃.
     pub(crate) fn is_decision_dependent(&self, prefix: &Prefix) -> bool {
         let mut terms = self.uncertainty.iter().flat_map(Row::terms);

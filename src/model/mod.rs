@@ -14,6 +14,7 @@ mod names;
 mod number;
 mod partition;
 mod prefix;
+mod spelling;
 mod unimodular;
 
 pub use builder::{ModelBuilder, Variable};
@@ -29,6 +30,7 @@ pub use number::{Number, ParseNumberError};
 pub(crate) use partition::Partition;
 pub use prefix::Player;
 pub(crate) use prefix::{Block, Prefix};
+pub(crate) use spelling::{spell_bounds, spell_row, spell_sum};
 pub(crate) use unimodular::{is_unimodular, orient};
 
 /// A variable's position in the order of play.
@@ -52,9 +54,11 @@ pub struct Model {
     /// One for each gate of a circuit that stands as it was read; else none.
     gate_names: Names,
     filled_bounds: Vec<FilledBound>,
+    /// Of the leading rows of ∃'s system and of ∀'s, in a program that stands as it was read.
+    row_names: [Names; 2],
 }
 
-/// Where a bound came from makes no difference to the game.
+/// Where a bound came from, or what a row is called, makes no difference to the game.
 impl PartialEq for Model {
     fn eq(&self, other: &Self) -> bool {
         (&self.prefix, &self.names, &self.matrix, self.first_move_len, &self.gate_names)
@@ -80,6 +84,7 @@ impl Model {
             first_move_len,
             gate_names: Names::default(),
             filled_bounds: Vec::new(),
+            row_names: Default::default(),
         })
     }
 
@@ -96,6 +101,24 @@ impl Model {
 
     pub(crate) fn with_filled_bounds(self, filled_bounds: Vec<FilledBound>) -> Self {
         Self { filled_bounds, ..self }
+    }
+
+    pub(crate) fn with_row_names(self, row_names: [Names; 2]) -> Self {
+        Self { row_names, ..self }
+    }
+
+    /// Empty for a row without a name.
+    pub(crate) fn row_name(&self, owner: Player, row: usize) -> &str {
+        let names = &self.row_names[owner as usize];
+        if row < names.len() { names.get(row) } else { "" }
+    }
+
+    /// The bounds of each variable as its file gave them.
+    pub(crate) fn given_bounds(&self) -> Vec<[Option<Number>; 2]> {
+        let mut bounds: Vec<[_; 2]> =
+            (0..self.variable_count()).map(|var| self.domain(var).bounds().into()).collect();
+        self.filled_bounds.iter().for_each(|filled| bounds[filled.var][usize::from(filled.is_upper)] = None);
+        bounds
     }
 
     pub(crate) fn filled_bounds(&self) -> &[FilledBound] {
@@ -142,6 +165,12 @@ impl Model {
 
     pub(crate) fn first_move_len(&self) -> usize {
         self.first_move_len
+    }
+
+    /// Whether `var` stands in a program's first block without being part of the user's first move,
+    /// as does the witness that a bilevel follower can answer.
+    pub(crate) fn is_witness(&self, var: Var) -> bool {
+        self.program().is_some() && var >= self.first_move_len && self.prefix.level(var) == 0
     }
 
     pub(crate) fn program(&self) -> Option<&Program> {

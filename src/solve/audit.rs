@@ -4,7 +4,7 @@
 //! bounds, a broken row, or an objective that is not the play's.
 
 use super::{Opening, Outcome, SolveError};
-use crate::model::{Matrix, Model, Number, Player, Relation, Row, Var};
+use crate::model::{Matrix, Model, Number, Player};
 
 /// `outcome` is that of the game after `opening`.
 pub(super) fn audit(model: &Model, opening: &Opening, outcome: &Outcome) -> Result<(), SolveError> {
@@ -53,27 +53,11 @@ fn check_move<'a>(
     let known = extended(model, opening, values)?;
     let first = (0..known.len()).find(|&var| opening.value(var).is_none());
     let mover = first.map_or(Player::Exists, |var| model.prefix().owner(var));
-    // The row's left side with each open variable at the bound that is least after `sign`.
-    let least = |row: &Row, sign: &Number| {
-        let term = |(var, a): &(Var, Number)| match &known[*var] {
-            Some(value) => Some(a * value),
-            None => {
-                let (lower, upper) = model.domain(*var).bounds();
-                Some(a * if a.is_negative() == sign.is_negative() { lower? } else { upper? })
-            }
-        };
-        row.terms().iter().map(term).sum::<Option<Number>>()
-    };
-    let can_hold = |rows: &[Row]| {
-        rows.iter().all(|row| {
-            (row.relation == Relation::AtLeast || least(row, &Number::ONE).is_none_or(|sum| sum <= row.rhs))
-                && (row.relation == Relation::AtMost
-                    || least(row, &-Number::ONE).is_none_or(|sum| sum >= row.rhs))
-        })
-    };
     let is_legal = match (model.matrix(), mover) {
-        (Matrix::Linear(program), Player::Exists) => can_hold(&program.rows),
-        (Matrix::Linear(program), Player::ForAll) => can_hold(&program.uncertainty),
+        (Matrix::Linear(program), _) => program
+            .system(mover)
+            .iter()
+            .all(|row| row.can_hold(|var| known[var].as_ref(), |var| model.domain(var))),
         (Matrix::Clauses(clauses), Player::Exists) => clauses.iter().all(|clause| {
             clause
                 .iter()
@@ -87,7 +71,7 @@ fn check_move<'a>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{ModelBuilder, Sense};
+    use crate::model::{ModelBuilder, Relation, Sense};
 
     #[test]
     fn bounds_rows_and_the_objective_are_all_checked() {

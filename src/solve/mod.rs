@@ -26,7 +26,7 @@ pub(crate) use opening::{Opening, remaining, solve_after, widened_for};
 pub use options::{EngineChoice, OracleChoice, SolveOptions};
 pub use outcome::{Outcome, Status, Turn};
 use plan::Task;
-pub(crate) use run::{Limit, Limits};
+pub(crate) use run::{Limit, Limits, wait_for_lanes};
 use thiserror::Error;
 
 use crate::engine::{Ending, Ledger};

@@ -175,11 +175,10 @@ impl Outcome {
         self
     }
 
-    /// Leaves out the variables of a program's first block that are no part of the user's first move,
-    /// such as the witness that a bilevel follower can answer.
+    /// Leaves out the variables that [`Model::is_witness`] picks.
     pub(crate) fn without_witnesses(mut self, model: &Model) -> Self {
-        let first_block = model.prefix().blocks().first().filter(|_| model.program().is_some());
-        let witnesses = model.first_move_len()..first_block.map_or(0, |block| block.vars.end);
+        let witnesses =
+            (model.first_move_len()..model.variable_count()).take_while(|&var| model.is_witness(var));
         let hidden: FxHashSet<&str> = witnesses.map(|var| model.names().get(var)).collect();
         let turns = self.principal_variation.iter_mut().flatten().map(|turn| &mut turn.values);
         for values in turns.chain(&mut self.first_move).filter(|_| !hidden.is_empty()) {

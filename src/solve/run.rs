@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
 
@@ -17,6 +17,18 @@ const BASE_STACK: usize = 128 << 20;
 /// Search and brute force recurse once or twice a variable.
 const STACK_PER_VARIABLE: usize = 2 << 10;
 
+/// The threads of all races that have not ended yet.
+static RUNNING_LANES: AtomicUsize = AtomicUsize::new(0);
+
+/// Waits up to `patience` for the lanes of earlier races to wind down. A process must not run the
+/// destructors of C++ while a lane is still inside a back end.
+pub(crate) fn wait_for_lanes(patience: Duration) {
+    let started = Instant::now();
+    while RUNNING_LANES.load(Ordering::SeqCst) > 0 && started.elapsed() < patience {
+        std::thread::sleep(Duration::from_millis(1));
+    }
+}
+
 /// What ended a run early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Limit {
@@ -24,6 +36,17 @@ pub(crate) enum Limit {
     Memory,
     Interrupt,
     Gap,
+}
+
+impl Limit {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Time => "time",
+            Self::Memory => "memory",
+            Self::Interrupt => "signal",
+            Self::Gap => "gap",
+        }
+    }
 }
 
 pub(crate) struct Limits {
@@ -140,7 +163,13 @@ impl Track {
         for (lane, budget) in lanes.into_iter().zip(budgets) {
             let track = self.clone();
             let thread = std::thread::Builder::new().name(lane.name.to_owned()).stack_size(self.stack);
-            if let Err(error) = thread.spawn(move || track.run(lane, &budget)) {
+            RUNNING_LANES.fetch_add(1, Ordering::SeqCst);
+            let run = move || {
+                track.run(lane, &budget);
+                RUNNING_LANES.fetch_sub(1, Ordering::SeqCst);
+            };
+            if let Err(error) = thread.spawn(run) {
+                RUNNING_LANES.fetch_sub(1, Ordering::SeqCst);
                 _ = self.events.send(Event::Failed(format!("cannot start a thread: {error}")));
             }
         }

@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::escape::cell;
 use super::{Report, Score};
+use crate::format::escape::cell;
 
 /// A row for each group and solver.
 pub(crate) fn write_scores(report: &Report, out: &mut dyn Write) -> io::Result<()> {

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use super::escape::markup;
 use super::{Group, Report, Run, Score, Verdict, plot};
+use crate::format::escape::markup;
 
 const HEAD: &str = r#"<!DOCTYPE html>
 <html lang="en">

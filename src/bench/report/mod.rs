@@ -3,7 +3,6 @@
 //! Invariant: a run counts as solved only if nothing contradicts its answer.
 
 pub(crate) mod csv;
-mod escape;
 pub(crate) mod html;
 pub(crate) mod plot;
 pub(crate) mod text;
@@ -11,7 +10,7 @@ pub(crate) mod text;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-pub(crate) use escape::printable;
+pub(crate) use crate::format::escape::printable;
 
 use super::{Record, Status};
 use crate::model::Number;

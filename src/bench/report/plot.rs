@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::escape::markup;
 use super::{Group, Report, Run, Score};
+use crate::format::escape::markup;
 
 const WIDTH: f64 = 440.0;
 /// The frame of the data within a panel.

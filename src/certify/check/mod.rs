@@ -56,6 +56,10 @@ impl Certificate {
         })
     }
 
+    pub(crate) fn is_for(&self, model: &Model) -> bool {
+        self.model == identity::digest(model)
+    }
+
     /// Checks all that needs no SAT solver, and returns the rest.
     pub fn obligation(&self, model: &Model) -> Result<Obligation, Flaw> {
         let mut formula = Obligation::default();
@@ -79,7 +83,7 @@ impl Certificate {
         model: &Model,
         mut visit: impl FnMut(&mut Checker) -> Result<(), Flaw>,
     ) -> Result<(), Flaw> {
-        if self.model != identity::digest(model) {
+        if !self.is_for(model) {
             return Err(Flaw("the certificate was made for another model".to_owned()));
         }
         if let Some(name) = model.early_continuous() {

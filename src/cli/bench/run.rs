@@ -217,7 +217,7 @@ impl Run {
     }
 
     fn solvers(&self, limits: Limits) -> Result<Vec<Solver>> {
-        let beside = std::env::current_exe()
+        let beside = crate::cli::invocation::program_path()
             .map(|own| own.with_file_name("qipsolve"))
             .ok()
             .filter(|path| path.is_file());

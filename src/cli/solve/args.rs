@@ -6,6 +6,7 @@ use std::time::Duration;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, ValueHint, value_parser};
 
+use crate::advise::DEFAULT_SITUATIONS;
 use crate::cli::evidence::{ExportArgs, file_name};
 use crate::cli::input::InputArgs;
 use crate::cli::manual::parse_arguments;
@@ -26,6 +27,8 @@ Examples:
   qipsolve model.qlp --gap 0.01
   qipsolve model.qlp --solution model.sol
   qipsolve model.qlp --certificate model.cert
+  qipsolve model.qlp --policy --draw policy.svg
+  qipsolve model.qlp --explain
   qipsolve model.qlp --assume x=1,y=0 --all-moves 10
   qipsolve model.qlp --engine expansion --oracle highs -v";
 
@@ -100,6 +103,22 @@ pub(super) struct Args {
     #[arg(long, value_name = "N")]
     all_moves: Option<Option<String>>,
 
+    /// Print the winner's policy: if this happened, do that, at this worst cost
+    #[arg(long)]
+    pub(super) policy: bool,
+
+    /// Draw that policy as a tree, in SVG
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, value_parser = file_name)]
+    pub(super) draw: Option<PathBuf>,
+
+    /// Work out at most about N situations for --policy and --draw
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_SITUATIONS)]
+    pub(super) situations: usize,
+
+    /// Say why the model is infeasible or unbounded
+    #[arg(long, conflicts_with = "assume")]
+    pub(super) explain: bool,
+
     /// Print each better bound, and statistics, on standard error
     #[arg(short, long)]
     pub(super) verbose: bool,
@@ -148,6 +167,10 @@ impl Args {
 
     pub(super) fn wants_evidence(&self) -> bool {
         self.certificate.is_some() || self.exports.is_wanted()
+    }
+
+    pub(super) fn wants_policy(&self) -> bool {
+        self.policy || self.draw.is_some()
     }
 
     /// `None` if no list of moves is wanted.

@@ -18,7 +18,7 @@ use supervise::Report;
 use super::evidence::Prepared;
 use super::input::input_name;
 use super::output::write_output;
-use super::run::{run, warn};
+use super::run::{code_number, run, warn};
 use crate::model::Player;
 
 /// The program's entry point.
@@ -26,9 +26,7 @@ pub fn main() -> ExitCode {
     let args = Args::from_command_line();
     let code = run(|| answer(&args));
     // Engines may still be winding down, and C++ destructors must not run under them.
-    signal_hook::low_level::exit(
-        (0..=u8::MAX).find(|&number| ExitCode::from(number) == code).unwrap_or(1).into(),
-    )
+    signal_hook::low_level::exit(code_number(code).into())
 }
 
 fn answer(args: &Args) -> Result<ExitCode> {
@@ -44,10 +42,19 @@ fn answer(args: &Args) -> Result<ExitCode> {
         write_output(Some(path), |out| Ok(sol::write(out, &report, &problem, &path.display().to_string())?))?;
     }
     report.files.iter().try_for_each(Prepared::save)?;
+    if let Some((path, policy)) = args.draw.as_ref().zip(report.policy.as_ref()) {
+        write_output(Some(path), |out| Ok(out.write_all(policy.to_svg().as_bytes())?))?;
+    }
     if let Some(failure) = report.failure {
         return Err(failure);
     } else if args.wants_evidence() && report.files.is_empty() {
         warn("the run was stopped before it had a certificate, so none is written");
+    }
+    if args.wants_policy() && report.policy.is_none() {
+        warn("the run was stopped before it had a policy");
+    }
+    if args.explain && report.explanation.is_none() {
+        warn("the run was stopped before it had an explanation");
     }
     printed?;
     Ok(ExitCode::from(match report.outcome.status.winner() {
@@ -64,6 +71,7 @@ fn print_answer(args: &Args, report: &Report) -> io::Result<()> {
     } else {
         print::text(&mut out, report)?;
         args.most_moves().map(|_| print::moves(&mut out, report)).transpose()?;
+        print::advice(&mut out, args, report)?;
     }
     out.flush()
 }

@@ -2,10 +2,11 @@
 
 use std::io::{self, Write};
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::args::Args;
 use super::supervise::Report;
+use crate::advise::{Policy, assignment};
 use crate::cli::run::say;
 use crate::model::{Number, Player};
 use crate::solve::{Limit, Status};
@@ -16,20 +17,11 @@ fn player_name(player: Player) -> &'static str {
     if player == Player::Exists { "exists" } else { "forall" }
 }
 
-fn limit_name(limit: Limit) -> &'static str {
-    match limit {
-        Limit::Time => "time",
-        Limit::Memory => "memory",
-        Limit::Interrupt => "signal",
-        Limit::Gap => "gap",
-    }
-}
-
 pub(super) fn text(out: &mut impl Write, report: &Report) -> io::Result<()> {
     let outcome = &report.outcome;
     let first_move = outcome.first_move.iter().flatten();
     if let Some(limit) = outcome.limit {
-        writeln!(out, "c stopped by: {}", limit_name(limit))?;
+        writeln!(out, "c stopped by: {}", limit.name())?;
     }
     if !outcome.exact {
         writeln!(out, "c not exact: the proof rests on floating point; --exact forbids that")?;
@@ -69,12 +61,11 @@ pub(super) fn moves(out: &mut impl Write, report: &Report) -> io::Result<()> {
     writeln!(out, "c moves: {}, {remark}", report.moves.len())
 }
 
-/// Integers are JSON numbers; fractions are strings, so that they stay exact.
-fn assignment(values: &[(String, Number)]) -> Value {
-    let entry = |(name, value): &(String, Number)| {
-        (name.clone(), value.to_i64().map_or_else(|| json!(value.to_string()), Value::from))
-    };
-    Value::Object(values.iter().map(entry).collect())
+/// The policy and the explanation, as comment lines.
+pub(super) fn advice(out: &mut impl Write, args: &Args, report: &Report) -> io::Result<()> {
+    let policy = report.policy.iter().filter(|_| args.policy).map(ToString::to_string);
+    let text: String = policy.chain(report.explanation.iter().map(ToString::to_string)).collect();
+    text.lines().try_for_each(|line| writeln!(out, "c {line}"))
 }
 
 pub(super) fn json(out: &mut impl Write, args: &Args, report: &Report) -> io::Result<()> {
@@ -93,7 +84,7 @@ pub(super) fn json(out: &mut impl Write, args: &Args, report: &Report) -> io::Re
         "seconds": report.elapsed.as_millis() as f64 / 1000.0,
         "gap": outcome.gap(),
         "principal_variation": play,
-        "stopped_by": outcome.limit.map(limit_name),
+        "stopped_by": outcome.limit.map(Limit::name),
         "version": JSON_VERSION,
         "exact": outcome.exact,
     });
@@ -103,6 +94,12 @@ pub(super) fn json(out: &mut impl Write, args: &Args, report: &Report) -> io::Re
     if args.most_moves().is_some() {
         object["moves"] = report.moves.iter().map(|values| assignment(values)).collect();
         object["moves_complete"] = json!(report.has_all_moves);
+    }
+    if args.policy {
+        object["policy"] = json!(report.policy.as_ref().map(Policy::to_json));
+    }
+    if args.explain {
+        object["explanation"] = json!(report.explanation.as_ref().map(|found| found.to_json()));
     }
     writeln!(out, "{object}")
 }

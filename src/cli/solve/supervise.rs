@@ -13,6 +13,7 @@ use super::args::Args;
 use super::preview::Preview;
 use super::progress::Progress;
 use super::work::work;
+use crate::advise::{Explanation, Policy};
 use crate::cli::evidence::Prepared;
 use crate::format::Format;
 use crate::model::Number;
@@ -40,6 +41,8 @@ pub(super) struct Report {
     pub(super) files: Vec<Prepared>,
     pub(super) moves: Vec<Vec<(String, Number)>>,
     pub(super) has_all_moves: bool,
+    pub(super) policy: Option<Policy>,
+    pub(super) explanation: Option<Explanation>,
     /// What went wrong after the verdict, which still stands.
     pub(super) failure: Option<anyhow::Error>,
 }
@@ -52,6 +55,8 @@ pub(super) enum Message {
     Certified(Vec<Prepared>, usize),
     Move(Vec<(String, Number)>),
     NoMoreMoves,
+    Planned(Policy),
+    Explained(Explanation),
     Done(Result<()>),
 }
 
@@ -78,6 +83,8 @@ pub(super) fn read_and_solve(args: &Args) -> Result<Report> {
         files: Vec::new(),
         moves: Vec::new(),
         has_all_moves: false,
+        policy: None,
+        explanation: None,
         failure: None,
     };
     let (mut reached, mut is_solved): (Option<(Limit, Instant)>, _) = (None, false);
@@ -92,6 +99,8 @@ pub(super) fn read_and_solve(args: &Args) -> Result<Report> {
             }
             Ok(Message::Move(values)) => report.moves.push(values),
             Ok(Message::NoMoreMoves) => report.has_all_moves = true,
+            Ok(Message::Planned(policy)) => report.policy = Some(policy),
+            Ok(Message::Explained(explanation)) => report.explanation = Some(explanation),
             Ok(Message::Done(Err(error))) if !is_solved => return Err(error),
             Ok(Message::Done(result)) => {
                 report.failure = result.err();

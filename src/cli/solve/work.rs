@@ -1,4 +1,4 @@
-//! What the second thread does: reading, solving, listing moves and certifying.
+//! What the second thread does: reading, solving, listing moves, certifying and advising.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -10,6 +10,7 @@ use anyhow::{Result, anyhow, bail};
 use super::args::Args;
 use super::preview::Preview;
 use super::supervise::{Header, Message};
+use crate::advise::{Asker, Halt, Policy, explain};
 use crate::certify::{CertifyError, admit, certify};
 use crate::cli::evidence::Prepared;
 use crate::solve::{
@@ -69,6 +70,29 @@ pub(super) fn work(
         if all_moves(&model, &opening()?, &outcome, most, &options(), &mut found)? {
             send(Message::NoMoreMoves);
         }
+    }
+    let asker = Asker::new(&options());
+    let advise = || {
+        if args.wants_policy() {
+            let is_shown: Vec<bool> = (0..model.variable_count()).map(|var| !model.is_witness(var)).collect();
+            let opening = opening().expect("it was checked before solving");
+            send(Message::Planned(Policy::new(
+                &model,
+                &opening,
+                &outcome,
+                &is_shown,
+                args.situations,
+                &asker,
+            )?));
+        }
+        if args.explain {
+            send(Message::Explained(explain(&model, &outcome, [usize::MAX; 2], &asker)?));
+        }
+        Ok(())
+    };
+    match advise() {
+        Ok(()) | Err(Halt::Limit) => {}
+        Err(failure) => return Err(failure.into()),
     }
     Ok(())
 }

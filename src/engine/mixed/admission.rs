@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::constraint::{Constraint, program_of};
 use crate::budget::Budget;
-use crate::model::{Domain, Model, Number, Player, Program, Row, Var};
+use crate::model::{Domain, Model, Number, Partition, Player, Program, Row, Var};
 use crate::oracle::Status;
 
 /// The program with finite bounds on all of ∀'s variables, or why the game is refused.
@@ -35,7 +35,7 @@ pub(crate) fn admit<'a>(model: &Model, program: &'a Program) -> Result<Cow<'a, P
             format!("the uncertainty system holds {}, which ∃ chooses later", name(later)),
         ));
     }
-    if let Some(later) = (first..program.domains.len()).filter(is_own).find(|var| !is_continuous(var)) {
+    if let Some(later) = reacting_integer(model, program, first) {
         return Err(refusal(first, format!("∃ chooses the integer {} after it", name(later))));
     }
     for row in &program.uncertainty {
@@ -58,6 +58,23 @@ pub(crate) fn admit<'a>(model: &Model, program: &'a Program) -> Result<Cow<'a, P
     with_bounds(program, &open).map(Cow::Owned).map_err(|var| {
         format!("{} is a continuous move of ∀ without bounds; give it finite ones, or an uncertainty row that implies them", name(var))
     })
+}
+
+/// An integer of ∃ that rows tie to a continuous move of ∀, of which `first` is the first, either
+/// directly or through other variables that ∃ chooses after that.
+fn reacting_integer(model: &Model, program: &Program, first: Var) -> Option<Var> {
+    let is_continuous = |var: Var| program.domains[var].is_continuous();
+    let is_own = |var: Var| model.prefix().owner(var) == Player::Exists;
+    let mut parts = Partition::new(program.domains.len());
+    for row in &program.rows {
+        let open = row
+            .terms()
+            .iter()
+            .map(|term| term.0)
+            .filter(|&var| var >= first && (is_own(var) || is_continuous(var)));
+        open.map(|var| if is_own(var) { var } else { first }).reduce(|a, b| parts.join(a, b));
+    }
+    (first..program.domains.len()).find(|&var| is_own(var) && !is_continuous(var) && parts.find(var) == first)
 }
 
 /// Fills in the bounds that the uncertainty rows imply together, or names a variable that has none.

@@ -42,15 +42,18 @@ pub(super) fn game(
     check_costs(&table, follower, &columns)?;
 
     let mut program = Program { objective: table.objective, ..Program::default() };
+    let mut leaders_rows = Names::default();
     for (constraint, is_followers) in table.constraints.into_iter().zip(is_followers) {
         if is_followers {
             program.uncertainty.extend(constraint.rows);
         } else {
             check_leader_row(&constraint, &table.columns)?;
+            constraint.row_names().for_each(|name| leaders_rows.push(name));
             program.rows.extend(constraint.rows);
         }
     }
-    assemble(table.columns, program, exact_numbers, warnings)
+    let model = assemble(table.columns, program, exact_numbers, warnings)?;
+    Ok(model.with_row_names([leaders_rows, Names::default()]))
 }
 
 /// The model that MibS makes of a follower alone: the leader's binaries and its budget come first,

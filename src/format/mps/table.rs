@@ -6,7 +6,7 @@ use rustc_hash::FxBuildHasher;
 use super::token::Field;
 use crate::format::diagnostic::{Fault, Warnings};
 use crate::format::linear::{Declared, Demand, Limit, Written, bounded_model, demand, settled_bounds};
-use crate::model::{Model, Number, Objective, Program, Relation, Row, Sense, Var};
+use crate::model::{Model, Names, Number, Objective, Program, Relation, Row, Sense, Var};
 
 pub(super) struct DraftRow<'a> {
     pub(super) offset: usize,
@@ -33,6 +33,12 @@ pub(super) struct Constraint<'a> {
     pub(super) offset: usize,
     /// Two for a range, and none for an infinite side.
     pub(super) rows: Vec<Row>,
+}
+
+impl Constraint<'_> {
+    pub(super) fn row_names(&self) -> impl Iterator<Item = &str> {
+        self.rows.iter().map(|_| self.name)
+    }
 }
 
 /// Columns and constraints stand in the file's order, by which an .aux file counts them.
@@ -165,9 +171,11 @@ impl DraftRow<'_> {
 impl Table<'_> {
     /// The plain program, in which ∃ chooses every column.
     pub(super) fn into_program(self, exact_numbers: bool, warnings: &mut Warnings) -> Result<Model, Fault> {
+        let row_names = [self.constraints.iter().flat_map(Constraint::row_names).collect(), Names::default()];
         let rows = self.constraints.into_iter().flat_map(|constraint| constraint.rows).collect();
         let mut program = Program { rows, objective: self.objective, ..Program::default() };
         let bounds = settled_bounds(&self.columns, &mut program, exact_numbers, warnings)?;
         bounded_model(&self.columns, self.columns.iter().map(|column| column.name).collect(), bounds, program)
+            .map(|model| model.with_row_names(row_names))
     }
 }

@@ -25,8 +25,12 @@ pub(super) fn assemble(
         terms
     };
     let system = |rows: Vec<DraftRow>| {
-        rows.into_iter().map(|(terms, relation, rhs)| Row::new(placed(terms), relation, rhs)).collect()
+        rows.into_iter().map(|(_, (terms, relation, rhs))| Row::new(placed(terms), relation, rhs)).collect()
     };
+    let row_names = [&draft.rows, &draft.uncertainty].map(|rows| {
+        let named = rows.iter().rposition(|row| !row.0.is_empty()).map_or(0, |last| last + 1);
+        rows[..named].iter().map(|row| String::from_utf8_lossy(row.0)).collect()
+    });
     let mut program = Program {
         domains: Vec::new(),
         rows: system(draft.rows),
@@ -56,7 +60,7 @@ pub(super) fn assemble(
     }
     let constraints = program.rows.len() + program.uncertainty.len();
     let model = bounded_model(&declared, variables().map(|(name, _)| name).collect(), bounds, program)?;
-    Ok(Content { model, variables: order.len(), constraints })
+    Ok(Content { model: model.with_row_names(row_names), variables: order.len(), constraints })
 }
 
 fn order_of_play(draft: &mut Draft, cursor: Cursor, warnings: &mut Warnings) -> Result<Vec<usize>, Fault> {

@@ -10,7 +10,7 @@ use nom::multi::many0_count;
 use rustc_hash::FxHashSet;
 
 use super::headings::Place;
-use super::sections::{DraftRow, Reader, Terms};
+use super::sections::{Reader, Terms};
 use super::token::{self, exponent, filler, last_on_line, mantissa};
 use crate::format::cursor::{Cursor, blanks};
 use crate::format::diagnostic::Fault;
@@ -68,7 +68,8 @@ impl Reader<'_, '_> {
                 self.draft.named_uncertain_places.push(self.draft.rows.len());
             }
             let is_uncertain = in_uncertainty || named_uncertain;
-            if is_uncertain { &mut self.draft.uncertainty } else { &mut self.draft.rows }.push(row);
+            if is_uncertain { &mut self.draft.uncertainty } else { &mut self.draft.rows }
+                .push((label.unwrap_or_default(), row));
         };
         if let Some(left) = left {
             if left.relation == right.relation || [left.relation, right.relation].contains(&Relation::Equal) {
@@ -123,7 +124,12 @@ impl Reader<'_, '_> {
     }
 
     /// The row with its constant moved to the right; `None` if an infinite side makes it idle.
-    fn finite_row(&mut self, terms: Terms, constant: &Number, side: Side) -> Option<DraftRow> {
+    fn finite_row(
+        &mut self,
+        terms: Terms,
+        constant: &Number,
+        side: Side,
+    ) -> Option<(Terms, Relation, Number)> {
         let Side { relation, limit, span } = side;
         let written = Written { text: &self.cursor.text()[span.clone()], offset: span.start };
         let coefficients = terms.iter().map(|(_, a)| a).chain([constant]);

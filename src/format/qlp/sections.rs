@@ -16,7 +16,8 @@ use crate::model::{Number, Player, Relation, Sense};
 
 /// Terms over indices into [`Draft::variables`].
 pub(super) type Terms = Vec<(usize, Number)>;
-pub(super) type DraftRow = (Terms, Relation, Number);
+/// With its name, which may be empty.
+pub(super) type DraftRow<'a> = (&'a [u8], (Terms, Relation, Number));
 
 /// All that the file says about one variable.
 #[derive(Default)]
@@ -40,8 +41,8 @@ impl Variable {
 pub(super) struct Draft<'a> {
     pub(super) variables: IndexMap<&'a str, Variable, FxBuildHasher>,
     pub(super) objective: Option<(Sense, Terms, Number)>,
-    pub(super) rows: Vec<DraftRow>,
-    pub(super) uncertainty: Vec<DraftRow>,
+    pub(super) rows: Vec<DraftRow<'a>>,
+    pub(super) uncertainty: Vec<DraftRow<'a>>,
     /// For each row that only its name made uncertain: how many of `rows` precede it.
     pub(super) named_uncertain_places: Vec<usize>,
     pub(super) order: Vec<usize>,

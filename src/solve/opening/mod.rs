@@ -70,7 +70,7 @@ impl Opening {
     }
 
     /// The opening in which the first variables have these `values`.
-    pub(super) fn of_leading(model: &Model, values: &[Number]) -> Self {
+    pub(crate) fn of_leading(model: &Model, values: &[Number]) -> Self {
         Self {
             values: (0..model.variable_count()).map(|var| values.get(var).cloned()).collect(),
             narrowed: None,
@@ -100,7 +100,7 @@ impl Opening {
     }
 
     /// The game of the variables that are still open, taking the opening as legal.
-    pub(super) fn rest_of(&self, model: &Model) -> Model {
+    pub(crate) fn rest_of(&self, model: &Model) -> Model {
         let open: Vec<Var> = (0..self.values.len()).filter(|&var| self.values[var].is_none()).collect();
         let mut names = Names::default();
         open.iter().for_each(|&var| names.push_from(model.names(), var));

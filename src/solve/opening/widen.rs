@@ -5,7 +5,6 @@ use std::borrow::Cow;
 use super::values_by_variable;
 use crate::model::{Domain, Matrix, Model, Number, Program};
 use crate::simplify::open_bounds;
-use crate::translate::implied_bounds::Bounds;
 
 /// The model with bounds wide enough for the game after the `named` values, where the file allows them.
 pub(crate) fn widened_for<'a>(
@@ -16,8 +15,7 @@ pub(crate) fn widened_for<'a>(
     else {
         return Ok(Cow::Borrowed(model));
     };
-    let mut after: Vec<Bounds> = program.domains.iter().map(|domain| domain.bounds().into()).collect();
-    model.filled_bounds().iter().for_each(|filled| after[filled.var][usize::from(filled.is_upper)] = None);
+    let mut after = model.given_bounds();
     let is_integer: Vec<bool> = program.domains.iter().map(|domain| !domain.is_continuous()).collect();
     for (var, value) in values_by_variable(model, named)?.into_iter().enumerate() {
         let [lower, upper] = after[var].clone();

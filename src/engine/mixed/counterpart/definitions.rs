@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::form::Form;
+use super::form::{Factors, Form};
 use crate::engine::mixed::constraint::Constraint;
 use crate::model::{Domain, Number, Var};
 
@@ -117,32 +117,32 @@ impl<'a> Definitions<'a> {
         })
     }
 
-    /// Their maximum, if one of them is always greatest, or one is at each value of a binary of ∀.
+    /// Their maximum, if one of them is always greatest, or one is at each value of a binary.
     fn greatest_of(&self, forms: &[Form]) -> Option<Form> {
         /// Comparing takes quadratic time.
         const MOST_FORMS: usize = 8;
+        if forms.len() > MOST_FORMS {
+            return None;
+        }
         let dominant = |forms: &[Form]| {
             forms
                 .iter()
                 .find(|form| forms.iter().all(|other| other.minus(form).is_never_positive(self.domains)))
                 .cloned()
         };
-        let mut uncertain = forms.iter().flat_map(|form| form.split().1).filter_map(|term| term.0.0);
-        let first = uncertain
-            .next()
-            .filter(|&var| self.domains[var] == Domain::BINARY && uncertain.all(|other| other == var));
-        let Some(var) = first.filter(|_| forms.len() <= MOST_FORMS) else {
-            return dominant(Some(forms).filter(|forms| forms.len() <= MOST_FORMS)?);
+        // The binary must be its owner's only factor, so that no term gets a third.
+        let by_cases = |factor: fn(Factors) -> Option<Var>, times: fn(Factors, Var) -> Factors| {
+            let mut factors = forms.iter().flat_map(Form::terms).filter_map(|term| factor(term.0));
+            let var = factors.next().filter(|&var| self.domains[var] == Domain::BINARY)?;
+            factors.all(|other| other == var).then_some(())?;
+            let at = |value| dominant(&forms.iter().map(|form| form.at(var, &value)).collect::<Vec<_>>());
+            let (off, on) = (at(Number::ZERO)?, at(Number::ONE)?);
+            let rise = on.minus(&off);
+            let rise = rise.terms().iter().map(|(factors, a)| (times(*factors, var), a.clone()));
+            Some(off.terms().iter().cloned().chain(rise).collect())
         };
-        let at = |value: Number| dominant(&forms.iter().map(|form| form.at(var, &value)).collect::<Vec<_>>());
-        let (off, on) = (at(Number::ZERO)?, at(Number::ONE)?);
-        let rise = on.minus(&off);
-        Some(
-            off.terms()
-                .iter()
-                .cloned()
-                .chain(rise.terms().iter().map(|(factors, a)| ((Some(var), factors.1), a.clone())))
-                .collect(),
-        )
+        by_cases(|factors| factors.0, |factors, var| (Some(var), factors.1))
+            .or_else(|| dominant(forms))
+            .or_else(|| by_cases(|factors| factors.1, |factors, var| (factors.0, Some(var))))
     }
 }

@@ -55,11 +55,12 @@ impl Form {
         self.0.iter().cloned().chain(other.times(&-Number::ONE)).collect()
     }
 
-    /// With ∀'s `var` at `value`.
+    /// With `var` at `value`.
     pub(super) fn at(&self, var: Var, value: &Number) -> Self {
-        let term = |(factors, a): &(Factors, Number)| match factors.0 == Some(var) {
-            true => ((None, factors.1), a * value),
-            false => (*factors, a.clone()),
+        let term = |(factors, a): &(Factors, Number)| match *factors {
+            (first, second) if first == Some(var) => ((None, second), a * value),
+            (first, second) if second == Some(var) => ((first, None), a * value),
+            _ => (*factors, a.clone()),
         };
         self.0.iter().map(term).collect()
     }

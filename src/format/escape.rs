@@ -15,14 +15,14 @@ pub(crate) fn printable(text: &str) -> String {
 }
 
 /// For HTML and SVG, between tags or in a quoted attribute.
-pub(super) fn markup(text: &str) -> String {
+pub(crate) fn markup(text: &str) -> String {
     let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
     entities.iter().fold(printable(text), |text, (c, entity)| text.replace(*c, entity))
 }
 
 /// For a spreadsheet: an apostrophe goes before whatever could begin a formula. That includes the
 /// text after a semicolon, where spreadsheets in many locales begin a new cell.
-pub(super) fn cell(text: &str) -> String {
+pub(crate) fn cell(text: &str) -> String {
     let defuse = |part: &str| match part.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@']) {
         true => format!("'{part}"),
         false => part.to_owned(),

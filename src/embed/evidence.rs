@@ -1,0 +1,67 @@
+//! Certificates for a game.
+//!
+//! A certificate names its model by a digest, and writing a model may change its names and scale its
+//! rows. So one is made for the model as it reads back from its file, where `qipcheck` can use it too.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::game::Game;
+use super::{Failure, misuse};
+use crate::certify::{Certificate, CertifyError, admit, certify};
+use crate::format::{self, Format};
+use crate::model::{Matrix, Model};
+use crate::solve::{SolveOptions, remaining, solve_watched};
+
+impl From<CertifyError> for Failure {
+    fn from(error: CertifyError) -> Self {
+        match error {
+            CertifyError::Stopped => Self::Limit,
+            CertifyError::Failed(_) => Self::Internal(error.to_string()),
+            _ => Self::Misuse(error.to_string()),
+        }
+    }
+}
+
+impl Game {
+    /// The model that certificates speak of.
+    pub(super) fn certified_model(&self) -> Arc<Model> {
+        let format = match self.model.matrix() {
+            _ if self.is_read => return self.model.clone(),
+            Matrix::Clauses(_) => Format::Qdimacs,
+            Matrix::Circuit(_) => Format::Qcir,
+            Matrix::Linear(_) => Format::Qlp,
+        };
+        let mut text = Vec::new();
+        let written = format::write(&self.model, format, &Default::default(), &mut text).ok();
+        let reading = written.and_then(|_| format::read(&text[..], &Default::default()).ok());
+        reading.map_or_else(|| self.model.clone(), |reading| Arc::new(reading.model))
+    }
+
+    /// Solves the game, and backs the verdict.
+    pub fn certify(&self, options: &SolveOptions) -> Result<Certificate, Failure> {
+        let (started, model) = (Instant::now(), self.certified_model());
+        admit(&self.model)?;
+        let options = SolveOptions { exact: true, gap: None, ..options.clone() };
+        let outcome = solve_watched(model.clone(), &options, &mut |_| {})?;
+        Ok(certify(&model, &outcome, &remaining(&options, started))?)
+    }
+
+    /// The model that `certificate` was made for, if that is this one in either form.
+    pub(super) fn subject_of(&self, certificate: &Certificate) -> Arc<Model> {
+        if certificate.is_for(&self.model) { self.model.clone() } else { self.certified_model() }
+    }
+
+    /// Fails unless the certificate proves its claim.
+    pub fn check(&self, certificate: &Certificate) -> Result<(), Failure> {
+        certificate.check(&self.subject_of(certificate)).map_err(|flaw| Failure::Flaw(flaw.to_string()))
+    }
+
+    pub(super) fn require_formula(&self) -> Result<(), Failure> {
+        if self.model.program().is_some() {
+            misuse("AIGER holds the functions of formulas only")
+        } else {
+            Ok(())
+        }
+    }
+}
