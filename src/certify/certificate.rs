@@ -4,7 +4,7 @@ use std::fmt;
 
 use indexmap::IndexSet;
 
-use crate::model::{Number, Player};
+use crate::model::{Clauses, Lit, Number, Player};
 
 /// An index into [`Certificate::names`].
 pub(super) type Name = usize;
@@ -20,7 +20,7 @@ pub struct Certificate {
     pub(super) claim: Claim,
     pub(super) names: IndexSet<String>,
     /// Invariant: one for each of the claim's [`Claim::goals`], in their order.
-    pub(super) strategies: Vec<Strategy>,
+    pub(super) strategies: Vec<Evidence>,
 }
 
 /// What a certificate sets out to prove.
@@ -56,8 +56,64 @@ pub(super) struct Goal {
     pub(super) target: Target,
 }
 
+/// A strategy, in one of the forms that it can take.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Evidence {
+    Rules(RuleStrategy),
+    Circuit(CircuitStrategy),
+}
+
+/// What a literal of a [`CircuitStrategy`] speaks of.
+#[derive(Clone, Copy)]
+pub(super) enum Signal {
+    True,
+    Variable(Name),
+    Gate(usize),
+}
+
+impl Signal {
+    pub(super) fn of(lit: Lit) -> Self {
+        match lit.var() {
+            0 => Self::True,
+            odd if odd % 2 == 1 => Self::Variable(odd / 2),
+            even => Self::Gate(even / 2 - 1),
+        }
+    }
+
+    pub(super) fn literal(self) -> Lit {
+        Lit::positive(match self {
+            Self::True => 0,
+            Self::Variable(name) => 2 * name + 1,
+            Self::Gate(gate) => 2 * gate + 2,
+        })
+    }
+}
+
+/// A [`Strategy`](crate::model::strategy::Strategy) for a formula, by names and stages.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Strategy {
+pub(super) struct CircuitStrategy {
+    /// Conjunctions. Invariant: each reads only earlier ones.
+    pub(super) gates: Clauses,
+    pub(super) played: Vec<(Name, Lit)>,
+    /// `None` stands for the win itself.
+    pub(super) goal: Option<Lit>,
+    pub(super) goal_lemmas: Clauses,
+    pub(super) branches: Vec<Branch<Lit>>,
+    pub(super) path_lemmas: Clauses,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Branch<Function> {
+    /// Invariant: an earlier one.
+    pub(super) parent: Option<usize>,
+    /// The number of a block, from 1.
+    pub(super) stage: usize,
+    pub(super) picks: Vec<(Name, Function)>,
+}
+
+/// Rules with constant moves.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct RuleStrategy {
     /// The linear forms that conditions speak of.
     pub(super) sums: Vec<Values>,
     /// For ∀: multipliers, by row number, that combine ∃'s rows into one without continuous variables.
@@ -89,12 +145,16 @@ impl Certificate {
         &self.claim
     }
 
-    /// The number of rules in all its strategies.
+    /// The number of rules and branches in all its strategies.
     pub fn rule_count(&self) -> usize {
-        self.strategies.iter().map(|strategy| strategy.rules.len()).sum()
+        let count = |evidence: &Evidence| match evidence {
+            Evidence::Rules(strategy) => strategy.rules.len(),
+            Evidence::Circuit(strategy) => strategy.branches.len().max(1),
+        };
+        self.strategies.iter().map(count).sum()
     }
 
-    pub(super) fn goals_and_strategies(&self) -> impl Iterator<Item = (Goal, &Strategy)> {
+    pub(super) fn goals_and_strategies(&self) -> impl Iterator<Item = (Goal, &Evidence)> {
         self.claim.goals().into_iter().zip(&self.strategies)
     }
 }

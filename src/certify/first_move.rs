@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 use thiserror::Error;
 
-use super::certificate::{Certificate, Claim};
+use super::certificate::{Certificate, Claim, Evidence};
 use super::check::identity::lexicon;
 use super::prove::{CertifyError, admit, prove};
 use crate::model::{Model, Number, Player, Sense};
@@ -80,7 +80,8 @@ pub(crate) fn certify_move(
 
 fn opens_with(certificate: &Certificate, model: &Model, opening: &Opening) -> bool {
     let words = lexicon(model);
-    certificate.strategies[0].rules.iter().filter(|rule| rule.stage == 1).all(|rule| {
+    let Evidence::Rules(strategy) = &certificate.strategies[0] else { return false };
+    strategy.rules.iter().filter(|rule| rule.stage == 1).all(|rule| {
         let mut played = vec![&Number::ZERO; model.variable_count()];
         for (name, value) in &rule.play {
             words.get_index_of(&certificate.names[*name]).iter().for_each(|&var| played[var] = value);

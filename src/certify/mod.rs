@@ -7,16 +7,15 @@ mod certificate;
 mod check;
 mod export;
 mod first_move;
-mod parse;
-mod print;
 mod prove;
 #[cfg(test)]
 mod tests;
+mod text;
 
 pub use certificate::{Certificate, Claim};
 pub use check::{Flaw, Obligation};
 pub(crate) use export::{write_aiger, write_dot};
 pub(crate) use first_move::{MoveError, certify_move, drop_later_moves};
-pub use parse::ParseCertificateError;
-pub(crate) use prove::admit;
 pub use prove::{CertifyError, certify};
+pub(crate) use prove::{admit, certify_kept, with_functions};
+pub use text::ParseCertificateError;

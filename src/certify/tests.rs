@@ -2,9 +2,10 @@
 
 use fastrand::Rng;
 
-use super::certificate::{Certificate, Claim};
+use super::certificate::{Certificate, CircuitStrategy, Claim, Evidence, Signal};
 use super::check::identity::digest;
-use super::{MoveError, certify, certify_move, write_aiger};
+use super::prove::prove;
+use super::{MoveError, certify, certify_move, with_functions, write_aiger};
 use crate::budget::Budget;
 use crate::engine::brute::{self, Value};
 use crate::generate::small::{self, Features};
@@ -32,7 +33,17 @@ fn certified(seeds: std::ops::Range<u64>) -> impl Iterator<Item = (u64, Model, C
         let model = game(seed);
         let engine = if seed % 5 == 0 { EngineChoice::Auto } else { EngineChoice::Brute };
         let outcome = solve(&model, &SolveOptions { engine, ..options() }).unwrap();
-        let certificate = certify(&model, &outcome, &options());
+        // Formulas get rules too, as they do for `--move`.
+        let certificate = match outcome.status.winner().filter(|_| model.program().is_none() && seed % 12 < 6)
+        {
+            Some(winner) => prove(
+                &model,
+                if winner == Player::Exists { Claim::True } else { Claim::False },
+                &[],
+                &options(),
+            ),
+            None => certify(&model, &outcome, &options()),
+        };
         let certificate = certificate.unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         (seed, model, certificate)
     })
@@ -102,9 +113,34 @@ fn neighbour(model: &Model, rng: &mut Rng) -> Option<Model> {
     Some(model.with_matrix(matrix).ok()?.with_gate_names(model.gate_names().clone()))
 }
 
+fn damage_circuit(strategy: &mut CircuitStrategy, names: usize, rng: &mut Rng) -> Option<()> {
+    let name = rng.choice(0..names)?;
+    let variable = Signal::Variable(rng.usize(..names)).literal().negated_if(rng.bool());
+    match rng.u8(..7) {
+        0 => *rng.choice(strategy.gates.literals_mut())? = variable,
+        1 => strategy.played.push((name, variable)),
+        2 => strategy.goal = rng.bool().then_some(variable),
+        3 => rng.choice(&mut strategy.branches)?.picks.push((name, variable)),
+        4 => rng.choice(&mut strategy.branches)?.stage = rng.usize(1..6),
+        5 => strategy.path_lemmas.push([variable]),
+        _ => {
+            let (parent, stage) = (rng.usize(..=strategy.branches.len()).checked_sub(1), rng.usize(1..6));
+            strategy.branches.push(super::certificate::Branch {
+                parent,
+                stage,
+                picks: vec![(name, variable)],
+            });
+        }
+    }
+    Some(())
+}
+
 fn damage(certificate: &mut Certificate, rng: &mut Rng) -> Option<()> {
     let names = certificate.names.len();
-    let strategy = rng.choice(&mut certificate.strategies)?;
+    let strategy = match rng.choice(&mut certificate.strategies)? {
+        Evidence::Rules(strategy) => strategy,
+        Evidence::Circuit(strategy) => return damage_circuit(strategy, names, rng),
+    };
     let rule = rng.choice(&mut strategy.rules)?;
     let nudge = Number::from(rng.i64(-2..=2));
     match rng.u8(..8) {
@@ -215,6 +251,7 @@ fn simulate(file: &[u8], inputs: &[bool]) -> (Vec<bool>, String) {
 fn aiger_functions_win_every_play_and_read_only_earlier_moves() {
     for (seed, model, certificate) in certified(6000..7800).filter(|entry| entry.1.program().is_none()) {
         let mut file = Vec::new();
+        let certificate = with_functions(&model, &certificate, &options()).unwrap().unwrap_or(certificate);
         write_aiger(&mut file, &model, &certificate, seed % 4 < 2).unwrap();
         let winner = brute::value(&model).winner();
         let (own, others): (Vec<usize>, Vec<usize>) =

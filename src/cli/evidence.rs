@@ -7,9 +7,10 @@ use anyhow::{Result, bail};
 use clap::{Args, ValueHint};
 
 use super::output::write_packed;
-use crate::certify::{Certificate, write_aiger, write_dot};
+use crate::certify::{Certificate, with_functions, write_aiger, write_dot};
 use crate::format::{Packing, asks_for_binary_aiger};
 use crate::model::Model;
+use crate::solve::SolveOptions;
 
 /// `[--aiger FILE] [--dot FILE]`
 #[derive(Args, Clone, Debug)]
@@ -58,6 +59,10 @@ impl ExportArgs {
         self.aiger.is_some() || self.dot.is_some()
     }
 
+    pub(super) fn needs_functions(&self) -> bool {
+        self.aiger.is_some()
+    }
+
     /// Fails if `model` is of a kind that a wanted format cannot speak of.
     pub(super) fn admit(&self, model: &Model) -> Result<()> {
         if self.aiger.is_some() && model.program().is_some() {
@@ -68,7 +73,10 @@ impl ExportArgs {
 
     pub(super) fn prepare(&self, model: &Model, certificate: &Certificate) -> Result<Vec<Prepared>> {
         let aiger = self.aiger.iter().map(|path| {
-            Prepared::new(path, |out| write_aiger(out, model, certificate, asks_for_binary_aiger(path)))
+            let other = with_functions(model, certificate, &SolveOptions::default())?;
+            Prepared::new(path, |out| {
+                write_aiger(out, model, other.as_ref().unwrap_or(certificate), asks_for_binary_aiger(path))
+            })
         });
         aiger
             .chain(self.dot.iter().map(|path| Prepared::new(path, |out| write_dot(out, certificate))))

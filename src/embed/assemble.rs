@@ -224,7 +224,9 @@ fn names_of(atoms: &Atoms, columns: &[Column]) -> Names {
     if columns.len() == atoms.variables.len() {
         return atoms.names.clone();
     }
-    let mut taken: FxHashSet<String> = atoms.names.iter().map(str::to_owned).collect();
+    let mut taken: FxHashSet<String> =
+        atoms.names.iter().filter(|name| name.starts_with('(')).map(str::to_owned).collect();
+    taken.reserve(columns.len() - atoms.variables.len());
     let name = |(var, column): (Var, &Column)| {
         let mut name = atoms.name(column.atom);
         while column.is_helper && !taken.insert(name.clone()) {

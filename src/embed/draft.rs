@@ -127,7 +127,8 @@ impl Draft {
             false => [lower, upper],
         };
         let bounds: Vec<_> = bounds.into_iter().map(round).collect();
-        let mut seen = FxHashSet::default();
+        let mut seen = FxHashSet::with_capacity_and_hasher(names.len(), Default::default());
+        self.by_name.reserve(names.len());
         for (name, bounds) in names.iter().zip(&bounds) {
             if name.is_empty() || name.contains(char::is_control) {
                 return misuse(format_args!("{name:?} cannot be the name of a variable"));

@@ -8,10 +8,10 @@ use std::time::Instant;
 
 use super::game::Game;
 use super::{Failure, misuse};
-use crate::certify::{Certificate, CertifyError, admit, certify};
+use crate::certify::{Certificate, CertifyError, admit, certify_kept};
 use crate::format::{self, Format};
 use crate::model::{Matrix, Model};
-use crate::solve::{SolveOptions, remaining, solve_watched};
+use crate::solve::{Keeper, SolveOptions, remaining, solve_keeping};
 
 impl From<CertifyError> for Failure {
     fn from(error: CertifyError) -> Self {
@@ -43,8 +43,9 @@ impl Game {
         let (started, model) = (Instant::now(), self.certified_model());
         admit(&self.model)?;
         let options = SolveOptions { exact: true, gap: None, ..options.clone() };
-        let outcome = solve_watched(model.clone(), &options, &mut |_| {})?;
-        Ok(certify(&model, &outcome, &remaining(&options, started))?)
+        let keeper = Arc::new(Keeper::default());
+        let outcome = solve_keeping(model.clone(), &options, Some(keeper.clone()), &mut |_| {})?;
+        Ok(certify_kept(&model, &outcome, &keeper, &remaining(&options, started))?)
     }
 
     /// The model that `certificate` was made for, if that is this one in either form.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::game::Game;
 use super::{Failure, misuse};
-use crate::certify::{Certificate, write_aiger};
+use crate::certify::{Certificate, with_functions, write_aiger};
 use crate::cli::output::{write_both, write_output};
 use crate::format::{
     self, Format, Packing, WriteError, WriteOptions, asks_for_binary_aiger, aux_path, is_aux,
@@ -82,6 +82,8 @@ impl Game {
         self.require_formula()?;
         self.check(certificate)?;
         let model = self.subject_of(certificate);
+        let other = with_functions(&model, certificate, &Default::default())?;
+        let certificate = other.as_ref().unwrap_or(certificate);
         write_output(Some(path), |out| {
             Ok(write_aiger(out, &model, certificate, asks_for_binary_aiger(path))?)
         })

@@ -7,6 +7,7 @@ mod builder;
 mod circuit;
 mod clauses;
 mod error;
+pub(crate) mod graph;
 mod inequality;
 mod linear;
 mod literal;
@@ -15,6 +16,7 @@ mod number;
 mod partition;
 mod prefix;
 mod spelling;
+pub(crate) mod strategy;
 mod unimodular;
 
 pub use builder::{ModelBuilder, Variable};

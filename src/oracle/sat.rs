@@ -39,6 +39,20 @@ pub(crate) trait Sat {
     fn prefer(&mut self, _lit: Lit) {}
 }
 
+impl<S: Sat + ?Sized> ClauseSink for Box<S> {
+    fn new_var(&mut self) -> Lit {
+        Sat::new_var(&mut **self)
+    }
+
+    fn add_clause(&mut self, clause: &[Lit]) {
+        Sat::add_clause(&mut **self, clause);
+    }
+
+    fn prefer(&mut self, lit: Lit) {
+        Sat::prefer(&mut **self, lit);
+    }
+}
+
 struct Sink<'a, S: ?Sized>(&'a mut S);
 
 impl<S: Sat + ?Sized> ClauseSink for Sink<'_, S> {

@@ -6,6 +6,7 @@ mod boolean;
 mod contest;
 mod continuous;
 mod grid;
+mod keeping;
 mod moves;
 mod opening;
 mod options;
@@ -21,6 +22,7 @@ mod tests;
 use std::sync::Arc;
 
 pub(crate) use grid::separation;
+pub(crate) use keeping::Keeper;
 pub(crate) use moves::all_moves;
 pub(crate) use opening::{Opening, remaining, solve_after, widened_for};
 pub use options::{EngineChoice, OracleChoice, SolveOptions};
@@ -56,8 +58,18 @@ pub(crate) fn solve_watched(
     options: &SolveOptions,
     watcher: &mut dyn FnMut(&Outcome),
 ) -> Result<Outcome, SolveError> {
+    solve_keeping(model, options, None, watcher)
+}
+
+/// If the model is a formula, the `keeper` gets the strategy of the lane that decides it.
+pub(crate) fn solve_keeping(
+    model: Arc<Model>,
+    options: &SolveOptions,
+    keeper: Option<Arc<Keeper>>,
+    watcher: &mut dyn FnMut(&Outcome),
+) -> Result<Outcome, SolveError> {
     let limits = Limits::new(options);
-    let task = Arc::new(Task::prepare(model.clone(), options)?);
+    let task = Arc::new(Task { keeper, ..Task::prepare(model.clone(), options)? });
     let ledger = Arc::new(Ledger::new(&model, options.gap));
     let lanes = plan::lanes(&task, &ledger);
 

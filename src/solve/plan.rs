@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::sync::Arc;
 
+use super::keeping::Keeper;
 use super::{EngineChoice, OracleChoice, SolveError, SolveOptions, continuous, shares, staging};
 use crate::engine::mixed::{self, Counterpart};
 use crate::engine::{Bound, Entry, Ledger, Value, brute};
@@ -19,6 +20,8 @@ const TABLES_PER_MEMORY_LIMIT: u64 = 5;
 pub(super) struct Task {
     pub(super) model: Arc<Model>,
     pub(super) options: SolveOptions,
+    /// For formulas only.
+    pub(super) keeper: Option<Arc<Keeper>>,
 }
 
 impl Task {
@@ -53,7 +56,7 @@ impl Task {
                 "this engine solves programs only; convert the formula with qipconv --to qlp".to_owned(),
             ));
         }
-        Ok(Self { model, options })
+        Ok(Self { model, options, keeper: None })
     }
 
     /// Whether expansion takes HiGHS's word that rows have no solution.

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use super::boolean::{self, BooleanOptions, Method};
+use super::keeping::Keeper;
 use super::shares::Shares;
 use super::{EngineChoice, OracleChoice, SolveOptions};
 use crate::budget::{Budget, Stopped};
@@ -52,28 +53,31 @@ pub(super) fn boolean_method(engine: EngineChoice) -> Option<Method> {
 }
 
 /// The lanes for clauses or a circuit.
-pub(super) fn for_formula(formula: Arc<Model>, options: &SolveOptions) -> Vec<Lane> {
+pub(super) fn for_formula(
+    formula: Arc<Model>,
+    options: &SolveOptions,
+    keeper: Option<Arc<Keeper>>,
+) -> Vec<Lane> {
     let options = options.clone();
-    let stage = |formula: &Model| {
-        let encoded = match formula.matrix() {
-            Matrix::Circuit(circuit) => &tseitin(formula, circuit, Definitions::Full),
-            _ => formula,
-        };
-        Arc::new(Staged::integer_game(encoded, &Goal::Win).expect("formulas have a staged game"))
-    };
+    let wants_highs = options.engine == EngineChoice::Auto && options.oracle == OracleChoice::Highs;
+    let insists = keeper.as_ref().is_some_and(|keeper| keeper.insists());
+    if let Some(method) =
+        boolean_method(options.engine).filter(|_| !wants_highs).or(insists.then_some(Method::Auto))
+    {
+        let (backend, preprocess, SolveOptions { seed, threads, .. }) =
+            (sat_backend(options.oracle), options.presolve, options);
+        return boolean::lanes(
+            formula,
+            &BooleanOptions { method, backend, preprocess, seed, threads, keeper },
+        );
+    }
     vec![Lane::new("staging", 10, move |_, _| {
-        let wants_highs = options.engine == EngineChoice::Auto && options.oracle == OracleChoice::Highs;
-        let Some(method) = boolean_method(options.engine).filter(|_| !wants_highs) else {
-            return Ok(for_game(stage(&formula), &options, false));
+        let encoded = match formula.matrix() {
+            Matrix::Circuit(circuit) => &tseitin(&formula, circuit, Definitions::Full),
+            _ => &*formula,
         };
-        let entrant = Entrant { game: stage(&formula), stepping: Stepping::Descent, traces: false };
-        let settings = expansion_settings(&entrant.game, options.oracle);
-        let parity =
-            (settings.gauss && method == Method::Auto).then(|| entrant.expansion(settings, None, 20));
-        let (backend, preprocess) = (sat_backend(options.oracle), options.presolve);
-        let options =
-            BooleanOptions { method, backend, preprocess, seed: options.seed, threads: options.threads };
-        Ok(parity.into_iter().chain(boolean::lanes(formula, &options)).collect())
+        let game = Staged::integer_game(encoded, &Goal::Win).expect("formulas have a staged game");
+        Ok(for_game(Arc::new(game), &options, false))
     })]
 }
 

@@ -38,10 +38,8 @@ pub(super) fn refuse(ledger: &Ledger, reason: impl ToString) -> Vec<Entry> {
 
 fn with_scenario(task: Arc<Task>, ledger: &Arc<Ledger>) -> Vec<Entry> {
     let (model, engine) = (&task.model, task.options.engine);
-    let game = Staged::with_inhabited_uncertainty(model, &Goal::Optimise);
-    if let Some(formula) = game.as_ref().ok().filter(|_| !model.has_objective()).and_then(Staged::as_formula)
-    {
-        return for_formula(&task, Arc::new(formula), ledger);
+    if let Some(formula) = model.as_formula() {
+        return for_formula(&task, Arc::new(formula.into_owned()), ledger);
     }
     if engine != EngineChoice::Auto && portfolio::boolean_method(engine).is_some() {
         return refuse(
@@ -49,7 +47,7 @@ fn with_scenario(task: Arc<Task>, ledger: &Arc<Ledger>) -> Vec<Entry> {
             "this engine solves formulas only; choose another, or convert the model with qipconv",
         );
     }
-    let field = match game {
+    let field = match Staged::with_inhabited_uncertainty(model, &Goal::Optimise) {
         Ok(game) => Field::new(&task, model.clone(), game),
         Err(StagingError::NoLattice) => return grid::optimise(task, ledger),
         Err(error) => return refuse(ledger, error),
@@ -71,12 +69,12 @@ fn with_scenario(task: Arc<Task>, ledger: &Arc<Ledger>) -> Vec<Entry> {
     })
 }
 
-/// The lanes for `formula`, which has the first block of the task's model.
+/// The lanes for `formula`, which has the variables of the task's model.
 pub(super) fn for_formula(task: &Task, formula: Arc<Model>, ledger: &Arc<Ledger>) -> Vec<Entry> {
     let board = Scoreboard::new(task.model.prefix().first_player(), 0);
     let scale = Scale { step: Number::ONE, constant: Number::ZERO };
     let board = scale.connect(board, ledger, |values| values.iter().map(|&value| value.into()).collect());
-    contest(board, portfolio::for_formula(formula, &task.options), |_, ledger| {
+    contest(board, portfolio::for_formula(formula, &task.options, task.keeper.clone()), |_, ledger| {
         ledger.close(None);
         Vec::new()
     })

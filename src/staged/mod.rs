@@ -20,7 +20,7 @@ pub(crate) use draft::{Draft, ExactRow};
 use thiserror::Error;
 pub(crate) use witness::is_found_quickly;
 
-use crate::model::{Clauses, Inequality, Interval, Lit, Matrix, Model, Names, Number, Player, Prefix, Var};
+use crate::model::{Clauses, Inequality, Interval, Number, Player, Prefix, Var};
 
 /// The question that a staged game asks of its model.
 #[derive(Clone, Debug)]
@@ -126,31 +126,6 @@ impl Staged {
             Self { bounds, stages, origin, cost: Vec::new(), can_strand: false, units: Units::default() };
         clauses.iter().filter_map(Inequality::from_clause).for_each(|row| game.add_earliest(row));
         game
-    }
-
-    /// The game as a CNF, if it is one in all but form and its variables are the model's own.
-    pub(crate) fn as_formula(&self) -> Option<Model> {
-        let is_plain =
-            |(var, bounds): (Var, &Interval)| *bounds == Interval::BINARY && self.origin[var] == Some(var);
-        if !self.bounds.iter().enumerate().all(is_plain) || !self.units.fractions.is_empty() {
-            return None;
-        }
-        let mut clauses = Clauses::default();
-        for (stage, row) in self.rows() {
-            let Some(row) = row.clone().simplified(&self.bounds) else { continue };
-            if self.stages[stage].player == Player::ForAll {
-                return None;
-            }
-            let range = row.range(&self.bounds);
-            let literals = row.terms.iter().map(|&(var, a)| Lit::new(var, a < 0));
-            match row.is_clause(&self.bounds) {
-                true => clauses.push(literals),
-                false if range.lower == row.rhs => literals.for_each(|lit| clauses.push([lit])),
-                false => return None,
-            }
-        }
-        let prefix = self.stages.iter().flat_map(|stage| stage.vars.clone().map(|_| stage.player)).collect();
-        Model::new(prefix, Names::numbered(self.bounds.len()), Matrix::Clauses(clauses)).ok()
     }
 
     /// Gives a row of ∃ to the first stage that can check it. Sound only if ∀ cannot be stranded.

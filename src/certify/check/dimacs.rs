@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use super::encoder::Sink;
 use crate::model::{Clauses, Lit};
 use crate::translate::encode::ClauseSink;
 
@@ -24,8 +23,6 @@ impl ClauseSink for &mut Obligation {
         self.clauses.push(clause.iter().copied());
     }
 }
-
-impl Sink for &mut Obligation {}
 
 impl fmt::Display for Obligation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -1,58 +1,36 @@
 //! The checker. It knows no engine and no simplifier, and computes in exact numbers.
 //!
-//! A strategy wins by induction from the last round: each rule's move is legal wherever its
-//! conditions hold, and after each legal reply one of its next rules applies. The first is
-//! arithmetic; the second is one SAT call over the variables of the reply.
-//!
-//! Beyond this folder it trusts the readers, [`Number`](crate::model::Number), the encodings of
-//! `translate::encode` and CaDiCaL, for which any other SAT solver can stand in.
+//! Beyond this folder it trusts the readers, `model/`, the encodings of `translate::encode` and
+//! `translate::clausal`, and of `oracle/` the encoder of graphs, unit propagation, Gaussian elimination and
+//! CaDiCaL. Any other SAT solver can stand in for the last three.
 
-mod adder;
-pub(super) mod continuous;
+mod circuit;
 mod dimacs;
-pub(super) mod encoder;
-mod formula;
-pub(super) mod game;
+mod flaw;
 pub(super) mod identity;
-pub(super) mod solver;
-mod strategy;
-pub(super) mod sums;
+pub(super) mod rules;
 
 pub use dimacs::Obligation;
-use encoder::Encoder;
-use solver::Solver;
-use strategy::Checker;
-use thiserror::Error;
+pub use flaw::Flaw;
+use indexmap::IndexSet;
 
-use super::certificate::Certificate;
-use crate::budget::Budget;
-use crate::model::{Lit, Model};
-use crate::oracle::{Sat, SatBackend};
+use super::certificate::{Certificate, Evidence, Target};
+use crate::model::strategy::Strategy;
+use crate::model::{Model, Var};
 use crate::translate::encode::ClauseSink;
 
-/// Why a certificate does not prove its claim about a model.
-#[derive(Clone, Debug, Error, PartialEq, Eq)]
-#[error("{0}")]
-pub struct Flaw(pub(super) String);
+/// A strategy whose names and stages make sense for the model.
+enum Resolved<'a> {
+    Rules(&'a mut rules::Checker<'a>),
+    Circuit(&'a Model, Strategy),
+}
 
 impl Certificate {
     /// Checks that the claim holds for `model`.
     pub fn check(&self, model: &Model) -> Result<(), Flaw> {
-        self.each_strategy(model, |checker| {
-            let mut order: Vec<usize> = (0..checker.rounds.len()).collect();
-            order.sort_by_key(|&index| checker.rounds[index]);
-            let rounds = checker.rounds.clone();
-            for rules in order.chunk_by(|&a, &b| rounds[a] == rounds[b]) {
-                let mut kept = None;
-                for &index in rules {
-                    let mut solver =
-                        kept.unwrap_or_else(|| Solver::new(SatBackend::Cadical, &Budget::unlimited()));
-                    let selector = solver.encoder.sink.new_var();
-                    discharge(checker, index, &mut solver.encoder, selector)?;
-                    kept = solver.retire(selector);
-                }
-            }
-            Ok(())
+        self.each_strategy(model, |resolved, words| match resolved {
+            Resolved::Rules(checker) => rules::check(checker),
+            Resolved::Circuit(formula, strategy) => circuit::check(formula, &strategy, words),
         })
     }
 
@@ -62,71 +40,75 @@ impl Certificate {
 
     /// Checks all that needs no SAT solver, and returns the rest.
     pub fn obligation(&self, model: &Model) -> Result<Obligation, Flaw> {
-        let mut formula = Obligation::default();
-        let mut failing_rule = Vec::new();
-        self.each_strategy(model, |checker| {
-            let mut encoder = Encoder::new(&mut formula, false);
-            for index in 0..checker.rounds.len() {
-                let clauses = checker.obligation(index, &mut encoder)?;
-                let selector = encoder.sink.new_var();
-                add_guarded(&mut encoder, selector, clauses);
-                failing_rule.push(selector);
+        let (mut rest, mut flaws) = (Obligation::default(), Vec::new());
+        self.each_strategy(model, |resolved, _| {
+            match resolved {
+                Resolved::Rules(checker) => rules::add_obligation(checker, &mut rest, &mut flaws)?,
+                Resolved::Circuit(formula, strategy) => {
+                    circuit::add_obligation(formula, &strategy, &mut rest, &mut flaws)
+                }
             }
             Ok(())
         })?;
-        (&mut formula).add_clause(&failing_rule);
-        Ok(formula)
+        (&mut rest).add_clause(&flaws);
+        Ok(rest)
+    }
+
+    /// The strategy in the model's variables, if it is a circuit.
+    pub(super) fn circuit(&self, model: &Model) -> Result<Option<Strategy>, Flaw> {
+        let mut found = None;
+        if matches!(self.strategies[..], [Evidence::Circuit(_)]) {
+            self.each_strategy(model, |resolved, _| {
+                if let Resolved::Circuit(_, strategy) = resolved {
+                    found = Some(strategy);
+                }
+                Ok(())
+            })?;
+        }
+        Ok(found)
     }
 
     fn each_strategy(
         &self,
         model: &Model,
-        mut visit: impl FnMut(&mut Checker) -> Result<(), Flaw>,
+        mut visit: impl FnMut(Resolved, &IndexSet<String>) -> Result<(), Flaw>,
     ) -> Result<(), Flaw> {
         if !self.is_for(model) {
             return Err(Flaw("the certificate was made for another model".to_owned()));
         }
-        if let Some(name) = model.early_continuous() {
-            return Err(Flaw(format!(
-                "this format proves nothing of a model with the continuous {name} before its last move"
-            )));
-        }
         let words = identity::lexicon(model);
-        self.goals_and_strategies()
-            .try_for_each(|(goal, strategy)| visit(&mut Checker::new(model, &words, self, goal, strategy)?))
+        let variable = |name: &String| {
+            words.get_index_of(name).ok_or_else(|| Flaw(format!("the model has no variable {name}")))
+        };
+        let variables = self.names.iter().map(variable).collect::<Result<Vec<Var>, _>>()?;
+        for (goal, evidence) in self.goals_and_strategies() {
+            if goal.target != Target::Any && !model.has_objective() {
+                return Err(Flaw(format!("`claim {}` needs a model with an objective", self.claim)));
+            }
+            match evidence {
+                Evidence::Rules(strategy) => {
+                    if let Some(name) = model.early_continuous() {
+                        return Err(Flaw::of(
+                            goal.winner,
+                            format_args!(
+                                "rules prove nothing with the continuous {name} before the last move"
+                            ),
+                        ));
+                    }
+                    visit(
+                        Resolved::Rules(&mut rules::Checker::new(model, &words, &variables, goal, strategy)?),
+                        &words,
+                    )
+                }
+                Evidence::Circuit(strategy) => {
+                    let formula = model
+                        .as_formula()
+                        .ok_or_else(|| Flaw::of(goal.winner, "a circuit proves nothing of this program"))?;
+                    let strategy = circuit::resolve(&formula, goal.winner, strategy, (&variables, &words))?;
+                    visit(Resolved::Circuit(&formula, strategy), &words)
+                }
+            }?;
+        }
+        Ok(())
     }
-}
-
-fn add_guarded(encoder: &mut Encoder<impl encoder::Sink>, guard: Lit, clauses: Vec<Vec<Lit>>) {
-    for mut clause in clauses.into_iter().filter(|clause| !clause.contains(&encoder.truth)) {
-        clause.retain(|&lit| lit != !encoder.truth);
-        clause.push(!guard);
-        encoder.sink.add_clause(&clause);
-    }
-}
-
-fn discharge(
-    checker: &mut Checker,
-    index: usize,
-    encoder: &mut Encoder<Box<dyn Sat>>,
-    selector: Lit,
-) -> Result<(), Flaw> {
-    let clauses = checker.obligation(index, encoder)?;
-    if clauses.iter().any(|clause| clause.iter().all(|&lit| lit == !encoder.truth)) {
-        return Ok(());
-    }
-    add_guarded(encoder, selector, clauses);
-    if !encoder.sink.solve(&[selector]).expect("the budget is unlimited") {
-        return Ok(());
-    }
-    let game = &checker.game;
-    let moved = game.rounds[checker.rounds[index] + 1].columns.iter().copied();
-    let reply: String = moved
-        .filter(|&column| game.columns[column].origin == column && game.columns[column].step.is_some())
-        .map(|column| (&checker.words[column], encoder.value(game, column)))
-        .filter(|(_, value)| !value.is_zero())
-        .map(|(name, value)| format!("{name}={value} "))
-        .collect();
-    let reply = if reply.is_empty() { "of all zeros".to_owned() } else { format!("{reply}(the rest 0)") };
-    Err(checker.flaw(index, format_args!("it has no answer to the reply {reply}")))
 }

@@ -2,6 +2,7 @@
 
 mod aiger;
 mod dot;
+mod rule_functions;
 
 pub(crate) use aiger::write_aiger;
 pub(crate) use dot::write_dot;

@@ -1,56 +1,28 @@
 //! From a verdict to its certificate.
 //!
-//! The verdict comes from an ordinary run, with all its simplifications. The strategy is then
-//! walked out on the model as it was read, so no simplification has to be undone.
+//! A formula's strategy comes from the run that has decided it. A program's is worked out afterwards, on
+//! the model as it was read.
 
-mod adviser;
-mod assemble;
-mod cover;
-mod recourse;
-mod walk;
+mod circuit;
+mod error;
+mod rules;
 
 use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use adviser::Adviser;
+pub use error::CertifyError;
 use indexmap::IndexSet;
-use thiserror::Error;
-use walk::Walk;
 
-use super::certificate::{Certificate, Claim, Target};
-use super::check::game::Game;
+use super::certificate::{Certificate, Claim, Evidence};
 use super::check::identity::{digest, lexicon};
-use crate::budget::{Budget, Scheduler, Stopped};
+use crate::budget::{Budget, Scheduler};
 use crate::model::{Model, Number};
-use crate::solve::{Limits, Outcome, SolveOptions, Status};
+use crate::solve::{Keeper, Limits, Outcome, SolveOptions, Status, remaining};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
 const BASE_STACK: usize = 128 << 20;
 /// The walk recurses once a block, and search once or twice a variable.
 const STACK_PER_VARIABLE: usize = 4 << 10;
-
-/// Why there is no certificate.
-#[derive(Clone, Debug, Error, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum CertifyError {
-    /// A limit or an interrupt came first, in solving or in certifying.
-    #[error("a limit came before the certificate was complete")]
-    Stopped,
-    /// The outcome is not that of this model, or an engine has failed.
-    #[error("the verdict could not be certified: {0}")]
-    Failed(String),
-    /// The continuous variable of this name stands outside a last block of ∃.
-    #[error(
-        "{0} is continuous and not in a last block of ∃, and there are no certificates for such models yet"
-    )]
-    EarlyContinuous(String),
-}
-
-impl From<Stopped> for CertifyError {
-    fn from(_: Stopped) -> Self {
-        Self::Stopped
-    }
-}
 
 /// Makes a certificate for the `outcome` of solving `model`. Of the options, the limits and the
 /// interrupt count; the time starts afresh.
@@ -72,6 +44,17 @@ pub fn certify(
     outcome: &Outcome,
     options: &SolveOptions,
 ) -> Result<Certificate, CertifyError> {
+    certify_kept(model, outcome, &Keeper::default(), options)
+}
+
+/// The same, where the `keeper` has been at the run.
+pub(crate) fn certify_kept(
+    model: &Model,
+    outcome: &Outcome,
+    keeper: &Keeper,
+    options: &SolveOptions,
+) -> Result<Certificate, CertifyError> {
+    let started = Instant::now();
     let claim = match (outcome.status, &outcome.objective) {
         (Status::True, _) => Claim::True,
         (Status::False | Status::Infeasible, _) => Claim::False,
@@ -79,8 +62,42 @@ pub fn certify(
         (Status::Optimal, Some(value)) => Claim::Optimal(value.clone()),
         (Status::Optimal | Status::Unknown, _) => return Err(CertifyError::Stopped),
     };
+    let made = match (keeper.strategy(), model.as_formula()) {
+        (Some(strategy), _) => Some(Certificate::of_strategy(model, strategy)),
+        (None, Some(formula)) => circuit::find_strategy(&formula, keeper.needs_functions(), options)?
+            .map(|strategy| Certificate::of_strategy(model, &strategy)),
+        (None, None) => None,
+    };
+    if let Some(certificate) = made {
+        let is_agreed = certificate.claim == claim;
+        return is_agreed
+            .then_some(certificate)
+            .ok_or(CertifyError::Failed("the other player wins".to_owned()));
+    }
     let first_move: Vec<Number> = outcome.best_move().iter().map(|entry| entry.1.clone()).collect();
-    prove(model, claim, &first_move, options)
+    prove(model, claim, &first_move, &remaining(options, started))
+}
+
+/// For a valid `certificate` of a formula that holds no Skolem or Herbrand functions: another one that
+/// does, which has been checked.
+pub(crate) fn with_functions(
+    model: &Model,
+    certificate: &Certificate,
+    options: &SolveOptions,
+) -> Result<Option<Certificate>, CertifyError> {
+    let failed = |flaw: super::Flaw| CertifyError::Failed(flaw.to_string());
+    if certificate
+        .circuit(model)
+        .map_err(failed)?
+        .is_none_or(|strategy| strategy.is_functional(model.prefix()))
+    {
+        return Ok(None);
+    }
+    let other = match circuit::find_strategy(model, true, options)? {
+        Some(strategy) => Certificate::of_strategy(model, &strategy),
+        None => prove(model, certificate.claim.clone(), &[], options)?,
+    };
+    other.check(model).map(|()| Some(other)).map_err(failed)
 }
 
 /// Whether the model is of a kind that has certificates.
@@ -127,17 +144,8 @@ fn walk_out(
 ) -> Result<Certificate, CertifyError> {
     let words = lexicon(model);
     let (mut strategies, mut named) = (Vec::new(), IndexSet::new());
-    for mut goal in claim.goals() {
-        let mut ray = Vec::new();
-        if let Some(program) = model.program().filter(|_| goal.target == Target::Outright) {
-            ray = recourse::improving_ray(program, budget)?;
-            goal.target = if ray.is_empty() { Target::Outright } else { Target::Any };
-        }
-        let is_first = goal.winner == model.prefix().first_player();
-        let question = adviser::Question::new(model, &goal, if is_first { first_move } else { &[] })?;
-        let mut walk = Walk::new(Game::new(model, &goal), Adviser::new(&question, budget), budget);
-        let root = walk.find_rule(0)?;
-        strategies.push(assemble::strategy(&walk, root, &ray, &mut named));
+    for goal in claim.goals() {
+        strategies.push(Evidence::Rules(rules::walk_out(model, goal, first_move, &mut named, budget)?));
     }
     let names = named.into_iter().map(|var| words[var].clone()).collect();
     Ok(Certificate { model: digest(model), claim, names, strategies })

@@ -11,10 +11,11 @@ use super::args::Args;
 use super::preview::Preview;
 use super::supervise::{Header, Message};
 use crate::advise::{Asker, Halt, Policy, explain};
-use crate::certify::{CertifyError, admit, certify};
+use crate::certify::{CertifyError, admit, certify_kept};
 use crate::cli::evidence::Prepared;
 use crate::solve::{
-    Opening, Outcome, SolveOptions, Status, all_moves, remaining, solve_after, solve_watched, widened_for,
+    Keeper, Opening, Outcome, SolveOptions, Status, all_moves, remaining, solve_after, solve_keeping,
+    widened_for,
 };
 
 pub(super) fn work(
@@ -46,16 +47,17 @@ pub(super) fn work(
 
     let shown = |outcome: &Outcome| outcome.clone().without_witnesses(&model);
     let mut watcher = |better: &Outcome| send(Message::Better(shown(better)));
+    let keeper = args.wants_evidence().then(|| Arc::new(Keeper::new(args.exports.needs_functions(), false)));
     let outcome = match &assumed {
         Some(opening) => solve_after(&model, opening, &options(), &mut watcher)?,
-        None => solve_watched(model.clone(), &options(), &mut watcher)?,
+        None => solve_keeping(model.clone(), &options(), keeper.clone(), &mut watcher)?,
     };
     send(Message::Solved(shown(&outcome)));
     if outcome.status == Status::Unknown {
         return Ok(());
     }
-    if args.wants_evidence() {
-        let certificate = match certify(&model, &outcome, &options()) {
+    if let Some(keeper) = &keeper {
+        let certificate = match certify_kept(&model, &outcome, keeper, &options()) {
             Err(CertifyError::Stopped) => return Ok(()),
             certificate => certificate?,
         };

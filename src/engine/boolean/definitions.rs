@@ -8,8 +8,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::game::{Game, WORK_PER_COPY};
-use super::graph::{FALSE, Graph, TRUE, mapped};
 use crate::budget::{Budget, Stopped};
+use crate::model::graph::{FALSE, Graph, TRUE, mapped};
 use crate::model::{Clauses, Lit, Player, Var};
 
 /// How often, on average, the search for definitions may visit each node and edge.
@@ -22,8 +22,11 @@ struct Definition {
 }
 
 impl Game {
-    /// The game with defined variables left unused, if there are any.
-    pub(super) fn with_definitions_inlined(&self, budget: &Budget) -> Result<Option<Self>, Stopped> {
+    /// The game with defined variables left unused, if there are any, and the image of each variable.
+    pub(super) fn with_definitions_inlined(
+        &self,
+        budget: &Budget,
+    ) -> Result<Option<(Self, Vec<Lit>)>, Stopped> {
         budget.spend(WORK_PER_COPY * self.size() as u64)?;
         let levels = self.levels();
         let (mut definitions, mut visits) = (Vec::new(), 0);
@@ -93,7 +96,7 @@ impl Game {
 
     /// Builds each node once its operands are there. An input waits for one of its definitions,
     /// and stays as it is when nothing else can be built.
-    fn substituted(&self, definitions: &[Definition]) -> Self {
+    fn substituted(&self, definitions: &[Definition]) -> (Self, Vec<Lit>) {
         let (source, nodes) = (&self.graph, self.graph.node_count());
         // A job is a gate, or a definition numbered after the nodes.
         let operands = |job: usize| {
@@ -130,7 +133,8 @@ impl Game {
                 }
             }
         }
-        Self { prefix: self.prefix.clone(), graph, root: mapped(&images, self.root) }
+        let game = Self { prefix: self.prefix.clone(), graph, root: mapped(&images, self.root) };
+        (game, images[1..=self.variable_count()].to_vec())
     }
 }
 

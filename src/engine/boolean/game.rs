@@ -2,9 +2,11 @@
 //!
 //! Invariant: variable `v` is node `v + 1` of the graph, and all later nodes are gates.
 
-use super::graph::{FALSE, Graph, TRUE, constant, mapped};
+use super::way_back::{Step, Substitution};
 use crate::budget::{Budget, Stopped};
-use crate::model::{Circuit, Clauses, GateKind, Lit, Player, Prefix, Var};
+use crate::model::graph::{Graph, TRUE, constant, input, mapped};
+use crate::model::strategy::Strategy;
+use crate::model::{Circuit, Clauses, Lit, Player, Prefix, Var};
 
 /// The work of copying one node or edge into another graph.
 pub(super) const WORK_PER_COPY: u64 = 20;
@@ -24,54 +26,70 @@ pub(crate) struct Outcome {
     pub(crate) winner: Player,
     /// A value for every variable. Those of the first block win, if its owner is the winner.
     pub(crate) opening: Vec<bool>,
+    pub(crate) strategy: Option<Strategy>,
 }
 
 /// The way back from a simplified game: each old variable's value or its new node.
-pub(crate) struct Renaming(Vec<Lit>);
+pub(super) struct Renaming(Vec<Lit>);
 
 impl Renaming {
-    pub(crate) fn restore(&self, opening: &[bool]) -> Vec<bool> {
+    pub(super) fn images(&self) -> &[Lit] {
+        &self.0
+    }
+
+    /// By new variable: the old one.
+    pub(super) fn origins(&self) -> Vec<Var> {
+        (0..self.0.len()).filter(|&var| self.0[var].var() > 0).collect()
+    }
+
+    pub(super) fn into_step(self) -> Step {
+        let origins = self.origins();
+        Step::Substitution(Substitution {
+            graph: Graph::new(origins.len()),
+            images: self.0,
+            origins,
+            implying: Vec::new(),
+        })
+    }
+
+    pub(super) fn restore(&self, opening: &[bool]) -> Vec<bool> {
         let value = |lit: &Lit| lit.var().checked_sub(1).is_none_or(|var| opening[var]) == lit.is_positive();
         self.0.iter().map(value).collect()
     }
 }
 
-pub(super) fn input(var: Var) -> Lit {
-    Lit::positive(var + 1)
+impl Outcome {
+    pub(super) fn with(self, strategy: Option<Strategy>) -> Self {
+        Self { strategy, ..self }
+    }
 }
 
 impl Game {
-    pub(crate) fn from_circuit(prefix: &Prefix, circuit: &Circuit) -> Self {
-        let mut graph = Graph::new(circuit.input_count());
-        let mut images: Vec<Lit> = (0..circuit.input_count()).map(input).collect();
-        let mut lits = Vec::new();
-        for (_, kind, operands) in circuit.gates() {
-            lits.clear();
-            lits.extend(operands.iter().map(|&lit| mapped(&images, lit).negated_if(kind == GateKind::Or)));
-            images.push(match kind {
-                GateKind::And => graph.and(&mut lits),
-                GateKind::Or => !graph.and(&mut lits),
-                GateKind::Xor => {
-                    lits.sort_unstable();
-                    graph.ite(lits[0], !lits[1], lits[1])
-                }
-                GateKind::Ite => graph.ite(lits[0], lits[1], lits[2]),
-            });
-        }
-        let root = circuit.output().map_or(TRUE, |lit| mapped(&images, lit));
+    fn new(prefix: &Prefix, build: impl FnOnce(&mut Graph, &[Lit]) -> Lit) -> Self {
+        let mut graph = Graph::new(prefix.variable_count());
+        let root = build(&mut graph, &(0..prefix.variable_count()).map(input).collect::<Vec<_>>());
         Self { prefix: prefix.clone(), graph, root }
     }
 
+    pub(crate) fn from_circuit(prefix: &Prefix, circuit: &Circuit) -> Self {
+        Self::new(prefix, |graph, inputs| graph.add_circuit(circuit, inputs))
+    }
+
     pub(crate) fn from_clauses(prefix: &Prefix, clauses: &Clauses) -> Self {
-        let mut graph = Graph::new(prefix.variable_count());
-        let (mut lits, mut conjuncts) = (Vec::new(), Vec::new());
-        for clause in clauses.iter() {
-            lits.clear();
-            lits.extend(clause.iter().map(|lit| input(lit.var()).negated_if(lit.is_positive())));
-            conjuncts.push(!graph.and(&mut lits));
-        }
-        let root = graph.and(&mut conjuncts);
-        Self { prefix: prefix.clone(), graph, root }
+        Self::new(prefix, |graph, inputs| graph.add_clauses(clauses, inputs))
+    }
+
+    /// One without moves yet, in a copy of the game's graph.
+    pub(super) fn strategy(&self, winner: Player) -> Strategy {
+        Strategy::new(winner, self.variable_count(), self.graph.clone(), self.goal(winner))
+    }
+
+    /// Whether parity gates make up most of the circuit. Each takes three nodes.
+    pub(crate) fn is_mostly_parity(&self) -> bool {
+        let gates = self.variable_count() + 1..self.graph.node_count();
+        let is_parity =
+            |&node: &Var| self.graph.as_ite(node).is_some_and(|[_, then, otherwise]| then == !otherwise);
+        4 * gates.clone().filter(is_parity).count() > gates.len()
     }
 
     pub(crate) fn prefix(&self) -> &Prefix {
@@ -95,16 +113,15 @@ impl Game {
     /// An outcome whose opening starts with `first_move`.
     pub(super) fn won_by(&self, winner: Player, mut first_move: Vec<bool>) -> Outcome {
         first_move.resize(self.variable_count(), false);
-        Outcome { winner, opening: first_move }
+        Outcome { winner, opening: first_move, strategy: None }
     }
 
     /// The outcome, if the matrix is a constant.
     pub(crate) fn trivial_outcome(&self) -> Option<Outcome> {
-        match self.root {
-            TRUE => Some(self.won_by(Player::Exists, Vec::new())),
-            FALSE => Some(self.won_by(Player::ForAll, Vec::new())),
-            _ => None,
-        }
+        let winner =
+            [Player::Exists, Player::ForAll].into_iter().find(|&player| self.goal(player) == TRUE)?;
+        let strategy = Strategy::new(winner, self.variable_count(), Graph::new(self.variable_count()), TRUE);
+        Some(self.won_by(winner, Vec::new()).with(Some(strategy)))
     }
 
     /// For each node, the innermost block that it depends on.
@@ -141,16 +158,19 @@ impl Game {
     }
 
     /// The game without the variables that are unit, pure, unused or defined by the circuit.
-    pub(crate) fn prepared(self, budget: &Budget) -> Result<(Self, Renaming), Stopped> {
-        let (mut game, mut renaming) = self.simplified(PREPARING_ROUNDS, budget)?;
-        for _ in 0..INLINING_ROUNDS {
-            let Some(inlined) = game.with_definitions_inlined(budget)? else { break };
-            let (smaller, Renaming(images)) = inlined.simplified(PREPARING_ROUNDS, budget)?;
-            let images = [&[TRUE], &images[..]].concat();
-            renaming.0.iter_mut().for_each(|lit| *lit = mapped(&images, *lit));
-            game = smaller;
+    pub(crate) fn prepared(mut self, steps: &mut Vec<Step>, budget: &Budget) -> Result<Self, Stopped> {
+        for round in 0..=INLINING_ROUNDS {
+            if round > 0 {
+                let Some((inlined, images)) = self.with_definitions_inlined(budget)? else { break };
+                let (graph, origins) = (inlined.graph.clone(), (0..images.len()).collect());
+                steps.push(Step::Substitution(Substitution { graph, images, origins, implying: Vec::new() }));
+                self = inlined;
+            }
+            let (smaller, renaming) = self.simplified(PREPARING_ROUNDS, budget)?;
+            steps.push(renaming.into_step());
+            self = smaller;
         }
-        Ok((game, renaming))
+        Ok(self)
     }
 
     /// The game after up to `rounds` of setting unit, pure and unused variables.

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::budget::{Budget, Stopped};
+use crate::certify::Certificate;
 use crate::engine::brute;
 use crate::generate::small;
 use crate::model::{Circuit, GateKind, Lit, Matrix, Model, Names, Player, Prefix};
@@ -43,15 +44,15 @@ fn subformula(rng: &mut Rng, circuit: &mut Circuit, depth: usize) -> Lit {
 #[test]
 fn inlining_definitions_keeps_the_winner_and_its_first_move() {
     let inlined = std::cell::Cell::new(0);
-    assert_conforms(4000, |game, budget| {
+    assert_conforms(4000, |game, _, budget| {
         let result = game.with_definitions_inlined(budget)?;
         inlined.set(inlined.get() + usize::from(result.is_some()));
-        diagrams::search(result.as_ref().unwrap_or(game), 100_000, |_| (), budget)
+        diagrams::search(result.as_ref().map_or(game, |inlined| &inlined.0), 100_000, |_| (), false, budget)
     });
     assert!(inlined.get() > 100, "only {} games had definitions", inlined.get());
 }
 
-fn assert_conforms(rounds: usize, solve: impl Fn(&Game, &Budget) -> Result<Outcome, Stopped>) {
+fn assert_conforms(rounds: usize, solve: impl Fn(&Game, bool, &Budget) -> Result<Outcome, Stopped>) {
     let (mut rng, budget) = (Rng::with_seed(2), Budget::unlimited());
     for round in 0..rounds {
         let model = match round % 5 {
@@ -64,12 +65,17 @@ fn assert_conforms(rounds: usize, solve: impl Fn(&Game, &Budget) -> Result<Outco
             Matrix::Circuit(circuit) => Game::from_circuit(model.prefix(), circuit),
             Matrix::Linear(_) => unreachable!(),
         };
-        let (game, renaming) =
-            if round % 4 == 3 { game.prepared(&budget) } else { game.simplified(0, &budget) }.unwrap();
-        let outcome = solve(&game, &budget).unwrap();
+        let mut steps = Vec::new();
+        let game = if round % 4 == 3 { game.prepared(&mut steps, &budget).unwrap() } else { game };
+        let outcome = solve(&game, round % 3 > 0, &budget).unwrap();
+        if let Some(strategy) = &outcome.strategy {
+            let certificate =
+                Certificate::of_strategy(&model, &carry_back(strategy, &game, &steps, model.prefix()));
+            assert_eq!(certificate.check(&model), Ok(()), "{model:?}\n{certificate}");
+        }
         assert_eq!(outcome.winner, brute::value(&model).winner(), "{model:?}");
         if outcome.winner == model.prefix().first_player() {
-            let restored = renaming.restore(&outcome.opening);
+            let restored = steps.iter().rev().fold(outcome.opening, |opening, step| step.restore(&opening));
             let opening: Vec<i64> =
                 restored[..model.first_move_len()].iter().map(|&bit| bit.into()).collect();
             assert_eq!(brute::value_after(&model, &opening).winner(), outcome.winner, "{model:?}");
@@ -80,8 +86,17 @@ fn assert_conforms(rounds: usize, solve: impl Fn(&Game, &Budget) -> Result<Outco
 #[test]
 fn expansion_conforms() {
     for (outer, batch, seed) in [(SatBackend::Native, 2, 1), (SatBackend::Varisat, 64, 0)] {
-        let settings = circuit_expansion::Settings { outer, inner: SatBackend::Native, batch, seed };
-        assert_conforms(1500, |game, budget| circuit_expansion::solve(game, settings, budget));
+        assert_conforms(1500, |game, keeps, budget| {
+            let settings = circuit_expansion::Settings {
+                outer,
+                inner: SatBackend::Native,
+                batch,
+                seed,
+                gauss: seed == 0,
+                keeps,
+            };
+            circuit_expansion::solve(game, settings, budget)
+        });
     }
 }
 
@@ -100,6 +115,8 @@ fn expansion_learns_to_copy_a_move() {
         inner: SatBackend::Native,
         batch: 64,
         seed: 0,
+        gauss: false,
+        keeps: false,
     };
     let outcome =
         circuit_expansion::solve(&Game::from_circuit(&prefix, &circuit), settings, &Budget::unlimited());
@@ -108,7 +125,9 @@ fn expansion_learns_to_copy_a_move() {
 
 #[test]
 fn abstraction_conforms() {
-    assert_conforms(3000, |game, budget| clausal_abstraction::solve(game, SatBackend::Native, budget));
+    assert_conforms(3000, |game, keeps, budget| {
+        clausal_abstraction::solve(game, SatBackend::Native, keeps, budget)
+    });
 }
 
 #[test]
@@ -118,10 +137,12 @@ fn qcdcl_conforms() {
 
 #[test]
 fn elimination_on_diagrams_conforms() {
-    assert_conforms(1500, |game, budget| diagrams::eliminate(game, 100_000, SatBackend::Native, budget));
+    assert_conforms(1500, |game, keeps, budget| {
+        diagrams::eliminate(game, 100_000, SatBackend::Native, keeps, budget)
+    });
 }
 
 #[test]
 fn search_on_diagrams_conforms() {
-    assert_conforms(3000, |game, budget| diagrams::search(game, 100_000, |_| (), budget));
+    assert_conforms(3000, |game, keeps, budget| diagrams::search(game, 100_000, |_| (), keeps, budget));
 }

@@ -11,7 +11,7 @@ use crate::budget::{Budget, Stopped};
 use crate::model::Var;
 
 /// Values for the variables of the `system`, whose equations are sorted; `None` if it has none.
-pub(super) fn solve(
+pub(in crate::oracle) fn solve(
     mut system: Vec<Xor>,
     variables: usize,
     budget: &Budget,

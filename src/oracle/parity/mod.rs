@@ -3,7 +3,7 @@
 //! Resolution and branching both need exponential time on interlocking XOR chains. Gaussian
 //! elimination either refutes them, or yields values that the other oracle merely has to confirm.
 
-mod eliminate;
+pub(super) mod eliminate;
 mod recover;
 
 pub(crate) use recover::recover_xors;

@@ -6,6 +6,8 @@
 //!
 //! Invariant: the marked literals are those of the clause under test, with its extension.
 
+use std::ops::Range;
+
 use super::formula::{ClauseId, Formula};
 use crate::budget::{Budget, Stopped};
 use crate::model::Lit;
@@ -53,6 +55,9 @@ impl Formula {
             // The same partner will probably stand in the way of the next clause.
             self.occurrences[(!lit).index()].swap(0, position);
         } else if self.is_universal(lit) {
+            let others: smallvec::SmallVec<[Lit; 16]> =
+                clause.iter().copied().filter(|&other| other != lit).collect();
+            self.record(!lit, &others);
             self.rewrite(id, |other| (other != lit).then_some(other));
         } else {
             self.record(lit, &clause);
@@ -96,13 +101,14 @@ impl Formula {
 
     fn is_covered(&mut self, id: ClauseId, extended: &mut Vec<Lit>) -> bool {
         let mut pivots = extended.clone();
-        let (mut propagated, mut next_pivot) = (0, 0);
+        let (mut propagated, mut next_pivot, mut coverings) = (0, 0, Vec::new());
         while next_pivot < pivots.len() {
             if propagated < extended.len() && self.steps < MOST_EXTENSION_STEPS {
                 propagated += 1;
                 if self.count(extended[propagated - 1]) <= MOST_PARTNERS
                     && self.falsify(extended[propagated - 1], Some(id), extended)
                 {
+                    self.record_covering(extended, &coverings);
                     return true;
                 }
                 continue;
@@ -113,17 +119,28 @@ impl Formula {
                 continue;
             }
             let Some(common) = self.common_literals(pivot) else {
+                self.record_covering(extended, &coverings);
                 self.record(pivot, extended);
                 return true;
             };
-            // The trace has no way to undo a covering step.
             if !self.is_first(pivot) && self.steps < 2 * MOST_EXTENSION_STEPS {
+                coverings.push((pivot, extended.len()..extended.len() + common.len()));
                 self.set_marks(&common, true);
                 extended.extend_from_slice(&common);
                 pivots.extend(common);
             }
         }
         false
+    }
+
+    /// Each pivot has added a range of `extended`, and is free to become true once one of those is.
+    fn record_covering(&mut self, extended: &[Lit], coverings: &[(Lit, Range<usize>)]) {
+        for (pivot, added) in coverings.iter().filter(|_| self.trace.is_complete).cloned().collect::<Vec<_>>()
+        {
+            for &covered in &extended[added.clone()] {
+                self.record(pivot, &[&extended[..added.start], &[!covered]].concat());
+            }
+        }
     }
 
     /// The new early literals that all partners without a clash share; `None` if there is no

@@ -72,7 +72,7 @@ impl Formula {
                 }
             }
         }
-        if self.is_first(signs[0]) {
+        if self.is_traced(signs[0]) {
             for &id in &sides[side][..defining] {
                 let clause = self.clause(id).to_vec();
                 self.record(signs[side], &clause);

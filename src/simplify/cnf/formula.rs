@@ -56,7 +56,12 @@ pub(super) struct Formula {
 }
 
 impl Formula {
-    pub(super) fn new(prefix: &Prefix, clauses: &Clauses, budget: &Budget) -> Result<Self, Stopped> {
+    pub(super) fn new(
+        prefix: &Prefix,
+        clauses: &Clauses,
+        keeps: bool,
+        budget: &Budget,
+    ) -> Result<Self, Stopped> {
         let first_level = u32::from(prefix.first_player() == Player::ForAll);
         let mut formula = Self {
             literals: Vec::new(),
@@ -76,6 +81,7 @@ impl Formula {
             steps: 0,
             work: 0,
         };
+        formula.trace.is_complete = keeps;
         for var in 0..prefix.variable_count() {
             formula.add_variable(first_level + prefix.level(var) as u32);
         }
@@ -183,7 +189,8 @@ impl Formula {
             self.refuted = true;
             return;
         };
-        lits.retain(|&lit| self.level(lit) <= innermost);
+        let dropped: Vec<Lit> = lits.extract_if(.., |lit| self.level(*lit) > innermost).collect();
+        dropped.into_iter().for_each(|lit| self.record(!lit, lits));
         if let [unit] = lits[..] {
             return self.assign(unit);
         }
@@ -224,11 +231,15 @@ impl Formula {
         }
     }
 
-    /// Notes that a first move must make `witness` true unless it makes one of `others` true.
+    pub(super) fn is_traced(&self, lit: Lit) -> bool {
+        self.trace.is_complete || self.is_first(lit)
+    }
+
+    /// Notes that its owner must make `witness` true if all of `others` that are played no later are false.
     pub(super) fn record(&mut self, witness: Lit, others: &[Lit]) {
-        if self.is_first(witness) {
-            let first = others.iter().copied().filter(|lit| self.levels[lit.var()] == self.first_level);
-            self.trace.push(witness, first);
+        if self.is_traced(witness) {
+            let level = self.level(witness);
+            self.trace.push(witness, others.iter().copied().filter(|lit| self.levels[lit.var()] <= level));
         }
     }
 

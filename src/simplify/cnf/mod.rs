@@ -16,6 +16,7 @@ mod universal_expansion;
 use self::formula::Formula;
 use self::trace::Trace;
 use crate::budget::{Budget, Stopped};
+use crate::model::graph::Graph;
 use crate::model::{Clauses, Lit, Matrix, Model, Names, Player, Prefix, Var};
 
 /// The work that one pass of a technique may take for each literal of the formula, and at least.
@@ -32,6 +33,7 @@ pub(crate) struct Simplified {
     pub(crate) way_back: WayBack,
 }
 
+#[derive(Clone)]
 pub(crate) struct WayBack {
     /// What the preprocessor calls each variable. It numbers its copies after the input's.
     origins: Vec<Var>,
@@ -40,6 +42,17 @@ pub(crate) struct WayBack {
 }
 
 impl WayBack {
+    /// By variable of the result: the input's, unless a block was expanded.
+    pub(crate) fn origins(&self) -> &[Var] {
+        &self.origins
+    }
+
+    /// Turns one player's winning `functions` for the result into such for the input, by its variables.
+    /// The whole trace must have been kept, and no block expanded.
+    pub(crate) fn mend(&self, graph: &mut Graph, functions: &mut [Lit], is_own: impl Fn(Var) -> bool) {
+        self.trace.mend(graph, functions, is_own);
+    }
+
     /// Values that start with a winning first move of the input, given those of the result.
     pub(crate) fn restore(&self, opening: &[bool]) -> Vec<bool> {
         let mut values = vec![false; self.variable_count];
@@ -54,7 +67,7 @@ impl WayBack {
 pub(crate) fn simplify(model: &Model) -> Model {
     let Matrix::Clauses(clauses) = model.matrix() else { return model.clone() };
     let run = |budget| {
-        let mut preprocessor = Preprocessor::new(model.prefix(), clauses, budget)?;
+        let mut preprocessor = Preprocessor::new(model.prefix(), clauses, false, budget)?;
         preprocessor.simplify(budget)?;
         Ok::<_, Stopped>(preprocessor.result())
     };
@@ -73,8 +86,14 @@ pub(crate) fn simplify(model: &Model) -> Model {
 pub(crate) struct Preprocessor(Formula);
 
 impl Preprocessor {
-    pub(crate) fn new(prefix: &Prefix, clauses: &Clauses, budget: &Budget) -> Result<Self, Stopped> {
-        Formula::new(prefix, clauses, budget).map(Self)
+    /// With `keeps`, the way back serves whole strategies.
+    pub(crate) fn new(
+        prefix: &Prefix,
+        clauses: &Clauses,
+        keeps: bool,
+        budget: &Budget,
+    ) -> Result<Self, Stopped> {
+        Formula::new(prefix, clauses, keeps, budget).map(Self)
     }
 
     /// The number of literals in all clauses.

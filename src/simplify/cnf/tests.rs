@@ -3,6 +3,8 @@
 use fastrand::Rng;
 
 use super::*;
+use crate::certify::Certificate;
+use crate::engine::boolean::{Game, Step, carry_back, qcdcl};
 use crate::engine::brute;
 use crate::generate::small;
 
@@ -29,12 +31,21 @@ pub(crate) fn dense(rng: &mut Rng) -> Model {
     Model::new(prefix, Names::numbered(count), Matrix::Clauses(clauses)).unwrap()
 }
 
+fn assert_strategy_comes_back(model: &Model, result: &Model, way_back: WayBack) {
+    let Matrix::Clauses(clauses) = result.matrix() else { unreachable!() };
+    let game = Game::from_clauses(result.prefix(), clauses);
+    let strategy = qcdcl::solve(&game, true, &Budget::unlimited()).unwrap().strategy.unwrap();
+    let steps = [Step::Preprocessing(way_back, clauses.clone())];
+    let certificate = Certificate::of_strategy(model, &carry_back(&strategy, &game, &steps, model.prefix()));
+    assert_eq!(certificate.check(model), Ok(()), "{model:?}\n{certificate}");
+}
+
 fn assert_sound(technique: impl Fn(&mut Preprocessor, &Budget) -> Result<(), Stopped>) {
     let (mut rng, budget, mut changed) = (Rng::with_seed(5), Budget::unlimited(), 0);
     for round in 0..1500 {
         let model = if round % 4 == 0 { small::clauses(&mut rng, 8) } else { dense(&mut rng) };
         let Matrix::Clauses(clauses) = model.matrix() else { unreachable!() };
-        let mut preprocessor = Preprocessor::new(model.prefix(), clauses, &budget).unwrap();
+        let mut preprocessor = Preprocessor::new(model.prefix(), clauses, round % 2 == 0, &budget).unwrap();
         let before = preprocessor.result().clauses;
         technique(&mut preprocessor, &budget).unwrap();
         let Simplified { prefix, clauses, way_back } = preprocessor.result();
@@ -46,6 +57,9 @@ fn assert_sound(technique: impl Fn(&mut Preprocessor, &Budget) -> Result<(), Sto
         let result = Model::new(prefix, names, Matrix::Clauses(clauses)).unwrap();
         let (value, play) = brute::solve(&result, &[], &budget).unwrap();
         assert_eq!(value, brute::value(&model), "{model:?}");
+        if preprocessor.0.trace.is_complete {
+            assert_strategy_comes_back(&model, &result, way_back.clone());
+        }
         if value.winner() == model.prefix().first_player() {
             let restored = way_back.restore(&play.iter().map(|&value| value == 1).collect::<Vec<_>>());
             let opening: Vec<i64> =

@@ -71,6 +71,8 @@ impl Formula {
     }
 
     pub(super) fn expand(&mut self, Expansion { var, clauses, .. }: Expansion) {
+        // ∀ would have to tell which of the two copies it wins.
+        self.trace.is_complete = false;
         let (expanded, mut copies) = (Lit::positive(var), vec![None; self.variable_count()]);
         let mut lits = Vec::new();
         for id in clauses {

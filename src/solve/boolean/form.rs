@@ -1,23 +1,21 @@
-//! A game that stands for the user's model, with the way back for its first move.
+//! A game that stands for the user's model, with the way back for its moves.
 
 use std::sync::Arc;
 
 use crate::budget::{Budget, Stopped};
-use crate::engine::boolean::{Game, Outcome};
+use crate::engine::boolean::{Game, Outcome, Step, carry_back};
 use crate::engine::{Lane, Scoreboard};
 use crate::model::{Clauses, Matrix, Model, Prefix};
 use crate::simplify::cnf::Simplified;
+use crate::solve::keeping::Keeper;
 use crate::translate::gates;
-
-/// Turns an opening into one of the formula that came before.
-type Step = Box<dyn Fn(&[bool]) -> Vec<bool> + Send + Sync>;
 
 pub(super) struct Form {
     pub(super) game: Game,
     /// Earliest first.
     steps: Vec<Step>,
-    /// The length of the model's first block.
-    first_block: usize,
+    /// The model's.
+    prefix: Prefix,
 }
 
 impl Form {
@@ -37,17 +35,15 @@ impl Form {
         Simplified { prefix, clauses, way_back }: Simplified,
         budget: &Budget,
     ) -> Result<Self, Stopped> {
-        let mut steps: Vec<Step> = vec![Box::new(move |opening| way_back.restore(opening))];
+        let mut steps = Vec::new();
         let game = game_of(&prefix, &clauses, true, &mut steps, budget)?;
+        steps.insert(0, Step::Preprocessing(way_back, clauses));
         Self::new(model, game, steps, budget)
     }
 
     fn new(model: &Model, game: Game, mut steps: Vec<Step>, budget: &Budget) -> Result<Self, Stopped> {
         budget.spend(20 * game.size() as u64)?;
-        let (game, renaming) = game.prepared(budget)?;
-        steps.push(Box::new(move |opening| renaming.restore(opening)));
-        let first_block = model.prefix().blocks().first().map_or(0, |block| block.vars.len());
-        Ok(Self { game, steps, first_block })
+        Ok(Self { game: game.prepared(&mut steps, budget)?, steps, prefix: model.prefix().clone() })
     }
 
     /// A lane that posts what `engine` finds. An engine that gives up just ends its lane.
@@ -55,15 +51,22 @@ impl Form {
         self: &Arc<Self>,
         name: &'static str,
         weight: u64,
+        keeper: Option<Arc<Keeper>>,
         engine: impl FnOnce(&Game, &Budget) -> Result<Outcome, Stopped> + Send + 'static,
     ) -> Lane {
         let form = self.clone();
         Lane::new(name, weight, move |board: &Scoreboard, budget| {
-            if let Ok(Outcome { winner, opening }) = engine(&form.game, budget) {
-                let opening = form.steps.iter().rev().fold(opening, |opening, step| step(&opening));
-                let first_move: Vec<i64> =
-                    opening[..form.first_block].iter().map(|&value| value.into()).collect();
-                board.decide(winner, &first_move);
+            if let Ok(Outcome { winner, opening, strategy }) = engine(&form.game, budget) {
+                let strategy = || Some(carry_back(&strategy?, &form.game, &form.steps, &form.prefix));
+                if keeper.is_none_or(|keeper| keeper.accepts(strategy(), &form.prefix)) {
+                    let opening =
+                        form.steps.iter().rev().fold(opening, |opening, step| step.restore(&opening));
+                    let length = form.prefix.blocks().first().map_or(0, |block| block.vars.len());
+                    board.decide(
+                        winner,
+                        &opening[..length].iter().map(|&value| value.into()).collect::<Vec<_>>(),
+                    );
+                }
             }
             budget.spend(0).map(|()| Vec::new())
         })
@@ -81,7 +84,6 @@ fn game_of(
         return Ok(Game::from_clauses(prefix, clauses));
     }
     let recovered = gates::recover(prefix, clauses, budget)?;
-    let game = Game::from_circuit(&recovered.prefix, &recovered.circuit);
-    steps.push(Box::new(move |opening| recovered.restore(opening)));
-    Ok(game)
+    steps.push(Step::of_gates(&recovered));
+    Ok(Game::from_circuit(&recovered.prefix, &recovered.circuit))
 }

@@ -11,6 +11,7 @@ mod tests;
 use std::sync::Arc;
 
 use self::form::Form;
+use super::keeping::Keeper;
 use crate::budget::{Budget, Stopped};
 use crate::engine::Lane;
 use crate::engine::boolean::{circuit_expansion, clausal_abstraction, diagrams, qcdcl};
@@ -46,7 +47,7 @@ pub(crate) enum Method {
     Diagrams,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct BooleanOptions {
     pub(crate) method: Method,
     /// `None` leaves the choice to each engine.
@@ -54,19 +55,21 @@ pub(crate) struct BooleanOptions {
     pub(crate) preprocess: bool,
     pub(crate) seed: u64,
     pub(crate) threads: usize,
+    /// Present if a strategy is wanted. Steps that have no way back for one are then left out.
+    pub(crate) keeper: Option<Arc<Keeper>>,
 }
 
 impl Default for BooleanOptions {
     fn default() -> Self {
-        Self { method: Method::Auto, backend: None, preprocess: true, seed: 0, threads: 1 }
+        Self { method: Method::Auto, backend: None, preprocess: true, seed: 0, threads: 1, keeper: None }
     }
 }
 
 /// The lanes that decide `model`, whose matrix is clauses or a circuit.
 pub(crate) fn lanes(model: Arc<Model>, options: &BooleanOptions) -> Vec<Lane> {
-    let plan = Plan { model, options: *options };
+    let plan = Plan { model, options: options.clone() };
     let mut lanes = vec![plan.stage("gate recovery", 60, Plan::on_circuit)];
-    if options.preprocess {
+    if plan.preprocesses() {
         // A circuit loses its structure as clauses, so preprocessing gains less there.
         let weight = if matches!(plan.model.matrix(), Matrix::Clauses(_)) { 30 } else { 10 };
         lanes.push(plan.stage("preprocessing", weight, Plan::on_clauses));
@@ -85,6 +88,8 @@ struct Plan {
 enum Entrant {
     /// With the SAT solver for its outermost calls, and the countermoves for one learnt strategy.
     Expansion(SatBackend, usize),
+    /// Expansion with Gaussian elimination.
+    Parity,
     Abstraction,
     Qcdcl,
     Elimination,
@@ -92,6 +97,12 @@ enum Entrant {
 }
 
 impl Plan {
+    /// A strategy has no place for the helper variables of an encoded circuit.
+    fn preprocesses(&self) -> bool {
+        self.options.preprocess
+            && (self.options.keeper.is_none() || matches!(self.model.matrix(), Matrix::Clauses(_)))
+    }
+
     fn stage(
         &self,
         name: &'static str,
@@ -107,9 +118,11 @@ impl Plan {
         let prefix = form.game.prefix();
         let (deep, narrow) = (prefix.blocks().len() >= DEEP, prefix.variable_count() <= MOST_SEARCHED);
         // These mostly do better on the preprocessed form.
-        let spare = if self.options.threads >= MANY_THREADS || !self.options.preprocess { 8 } else { 0 };
+        let spare = if self.options.threads >= MANY_THREADS || !self.preprocesses() { 8 } else { 0 };
         // The time of expansion varies widely with the solutions that it meets, so two lanes beat one.
+        let parity = if form.game.is_mostly_parity() { 200 } else { 0 };
         let entrants = [
+            ("parity expansion", Entrant::Parity, parity),
             ("circuit expansion", Entrant::Expansion(Native, 32), if deep { 10 } else { 22 }),
             ("second circuit expansion", Entrant::Expansion(Cadical, 64), if deep { 22 } else { 28 }),
             ("circuit abstraction", Entrant::Abstraction, spare),
@@ -130,7 +143,8 @@ impl Plan {
         };
         let model = encoded.as_ref().unwrap_or(&self.model);
         let Matrix::Clauses(clauses) = model.matrix() else { unreachable!("circuits were encoded") };
-        let mut preprocessor = Preprocessor::new(model.prefix(), clauses, budget)?;
+        let mut preprocessor =
+            Preprocessor::new(model.prefix(), clauses, self.options.keeper.is_some(), budget)?;
         preprocessor.simplify(budget)?;
 
         let form = Form::of_simplified(&self.model, preprocessor.result(), budget)?;
@@ -148,7 +162,8 @@ impl Plan {
     }
 
     fn on_expanded(&self, mut preprocessor: Preprocessor, budget: &Budget) -> Result<Vec<Lane>, Stopped> {
-        if preprocessor.expand(2 * preprocessor.size() + EXPANSION_SLACK, EXPANSION_WORK, budget)? > 0 {
+        let most_size = 2 * preprocessor.size() + EXPANSION_SLACK;
+        if self.options.keeper.is_none() && preprocessor.expand(most_size, EXPANSION_WORK, budget)? > 0 {
             preprocessor.simplify(budget)?;
         }
         let form = Form::of_simplified(&self.model, preprocessor.result(), budget)?;
@@ -162,11 +177,13 @@ impl Plan {
 
     /// The lanes of the chosen method. An entrant without weight runs only if it was asked for.
     fn enter(&self, form: Form, entrants: &[(&'static str, Entrant, u64)]) -> Vec<Lane> {
-        let (form, BooleanOptions { method, backend, seed, .. }) = (Arc::new(form), self.options);
+        let (form, BooleanOptions { method, backend, seed, .. }) = (Arc::new(form), self.options.clone());
+        let keeps = self.options.keeper.is_some();
         let oracle = move |usual| backend.unwrap_or(usual);
         let steps = if method == Method::Auto { DIAGRAM_STEPS } else { FORCED_DIAGRAM_STEPS };
         let chosen = |&&(_, entrant, weight): &&(_, Entrant, u64)| match entrant {
             _ if method == Method::Auto => weight > 0,
+            Entrant::Parity => method == Method::Expansion && weight > 0,
             Entrant::Expansion(..) => method == Method::Expansion,
             Entrant::Abstraction => method == Method::Abstraction,
             Entrant::Qcdcl => method == Method::Qcdcl,
@@ -174,23 +191,26 @@ impl Plan {
         };
         let lane = |&(name, entrant, weight): &(_, Entrant, u64)| {
             let weight = if weight == 0 { 10 } else { weight };
-            form.lane(name, weight, move |game, budget| match entrant {
+            let expansion = move |outer, batch, gauss| circuit_expansion::Settings {
+                outer: oracle(outer),
+                inner: oracle(Native),
+                batch,
+                seed,
+                gauss,
+                keeps,
+            };
+            form.lane(name, weight, self.options.keeper.clone(), move |game, budget| match entrant {
                 Entrant::Expansion(outer, batch) => {
-                    let settings = circuit_expansion::Settings {
-                        outer: oracle(outer),
-                        inner: oracle(Native),
-                        batch,
-                        seed,
-                    };
-                    circuit_expansion::solve(game, settings, budget)
+                    circuit_expansion::solve(game, expansion(outer, batch, false), budget)
                 }
-                Entrant::Abstraction => clausal_abstraction::solve(game, oracle(Native), budget),
-                Entrant::Qcdcl => qcdcl::solve(game, budget),
-                Entrant::Elimination => diagrams::eliminate(game, steps, oracle(Cadical), budget),
+                Entrant::Parity => circuit_expansion::solve(game, expansion(Native, 64, true), budget),
+                Entrant::Abstraction => clausal_abstraction::solve(game, oracle(Native), keeps, budget),
+                Entrant::Qcdcl => qcdcl::solve(game, keeps, budget),
+                Entrant::Elimination => diagrams::eliminate(game, steps, oracle(Cadical), keeps, budget),
                 Entrant::Search => {
                     let promote =
                         |parts| budget.set_weight(if parts <= FEW_PARTS { 5 * weight } else { weight / 4 });
-                    diagrams::search(game, steps, promote, budget)
+                    diagrams::search(game, steps, promote, keeps, budget)
                 }
             })
         };

@@ -25,6 +25,9 @@ pub(crate) trait ClauseSink {
     fn new_var(&mut self) -> Lit;
 
     fn add_clause(&mut self, clause: &[Lit]);
+
+    /// A hint to try `lit` before its negation.
+    fn prefer(&mut self, _lit: Lit) {}
 }
 
 /// Adds `guard → Σ weight * literal <= rhs`. Weights have any sign, and variables may repeat.

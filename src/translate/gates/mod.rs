@@ -21,25 +21,10 @@ pub(crate) struct Recovered {
     pub(crate) prefix: Prefix,
     pub(crate) circuit: Circuit,
     /// The node of each of the clauses' variables.
-    nodes: Vec<Lit>,
-    is_input: Vec<bool>,
-}
-
-impl Recovered {
-    /// The values of the clauses' variables, given those of the circuit's.
-    pub(crate) fn restore(&self, play: &[bool]) -> Vec<bool> {
-        let mut values = play.to_vec();
-        for (_, kind, operands) in self.circuit.gates() {
-            let holds = |lit: &Lit| values[lit.var()] == lit.is_positive();
-            values.push(match kind {
-                GateKind::And => operands.iter().all(holds),
-                GateKind::Or => operands.iter().any(holds),
-                GateKind::Xor => holds(&operands[0]) != holds(&operands[1]),
-                GateKind::Ite => holds(&operands[if holds(&operands[0]) { 1 } else { 2 }]),
-            });
-        }
-        self.nodes.iter().map(|lit| values[lit.var()] == lit.is_positive()).collect()
-    }
+    pub(crate) nodes: Vec<Lit>,
+    pub(crate) is_input: Vec<bool>,
+    /// Literals that imply their nodes wherever the clauses hold, each after those that its node reads.
+    pub(crate) implying: Vec<Lit>,
 }
 
 /// The model with a circuit in place of its clauses; other models stay as they are. Variables
@@ -91,7 +76,9 @@ fn build(old_prefix: &Prefix, formula: &Formula, definitions: &[Definition]) -> 
         kept.map(|lit| nodes[lit.var()].negated_if(!lit.is_positive())).collect()
     };
     let mut dropped = vec![false; formula.clauses.len()];
-    for Definition { output, conditions, implied } in definitions {
+    let mut implying = Vec::new();
+    for Definition { output, conditions, implied, is_two_sided } in definitions {
+        implying.extend([*output].into_iter().chain(is_two_sided.then_some(!*output)));
         conditions.iter().chain(implied).for_each(|&clause| dropped[clause as usize] = true);
         let rests: Vec<_> =
             conditions.iter().map(|&clause| image(&nodes, clause, Some(output.var()))).collect();
@@ -101,7 +88,7 @@ fn build(old_prefix: &Prefix, formula: &Formula, definitions: &[Definition]) -> 
     let constraints: Vec<_> = kept.map(|clause| image(&nodes, clause as u32, None)).collect();
     let output = conjunction(&mut circuit, &constraints);
     circuit.set_output(output);
-    Recovered { prefix, circuit, nodes, is_input }
+    Recovered { prefix, circuit, nodes, is_input, implying }
 }
 
 fn conjunction(circuit: &mut Circuit, clauses: &[Vec<Lit>]) -> Lit {

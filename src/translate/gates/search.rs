@@ -18,6 +18,7 @@ pub(super) struct Definition {
     pub(super) conditions: Vec<u32>,
     /// Further clauses that the definition makes true.
     pub(super) implied: Vec<u32>,
+    pub(super) is_two_sided: bool,
 }
 
 /// Which variable becomes an input when none can be a gate. Encoders differ in how they number.
@@ -218,6 +219,7 @@ impl Search<'_> {
                     output,
                     conditions: conditions(),
                     implied: Vec::new(),
+                    is_two_sided: false,
                 })
             } else {
                 return Ok(());
@@ -262,6 +264,6 @@ impl Search<'_> {
             short.iter().any(|&lit| lit.var() != var && long.binary_search(&!lit).is_ok())
         };
         implied.retain(|&index| conditions.iter().all(|&other| clash(clause(index), clause(other))));
-        Definition { output, conditions, implied }
+        Definition { output, conditions, implied, is_two_sided: true }
     }
 }

@@ -22,7 +22,8 @@ fn the_value_and_winning_first_moves_survive() {
         if value.winner() == model.prefix().first_player() {
             play.resize(circuit.variable_count(), 0);
             let recovered = recover(model.prefix(), clauses, &Budget::unlimited()).unwrap();
-            let restored = recovered.restore(&play.iter().map(|&value| value == 1).collect::<Vec<_>>());
+            let restored = crate::engine::boolean::Step::of_gates(&recovered)
+                .restore(&play.iter().map(|&value| value == 1).collect::<Vec<_>>());
             let opening: Vec<i64> =
                 restored[..model.first_move_len()].iter().map(|&bit| bit.into()).collect();
             assert_eq!(brute::value_after(&model, &opening), value, "{model:?}");

@@ -5,8 +5,8 @@
 //! not the guess is good.
 
 use crate::budget::{Budget, Stopped};
-use crate::engine::boolean::graph::{FALSE, Graph, TRUE, constant};
 use crate::model::Lit;
+use crate::model::graph::{FALSE, Graph, TRUE, constant};
 
 /// A tree with more tests than this has only memorised its samples.
 const MOST_TESTS: usize = 8;

@@ -7,14 +7,16 @@
 //! Invariant: every winning move extends to a win of the whole abstraction.
 
 mod learning;
+mod record;
 
 use self::learning::Samples;
-use super::encoder::Encoder;
-use super::game::{Game, Outcome, WORK_PER_COPY, input};
-use super::graph::{FALSE, Graph, TRUE, constant};
+use self::record::{Countermoves, Sequel, opening_with};
+use super::game::{Game, Outcome, WORK_PER_COPY};
 use crate::budget::{Budget, Stopped};
+use crate::model::graph::{FALSE, Graph, TRUE, constant, input};
 use crate::model::{Lit, Player, Prefix, Var};
-use crate::oracle::SatBackend;
+use crate::oracle::GraphEncoder;
+use crate::oracle::{Sat, SatBackend, Screened};
 
 /// The engine gives up when the abstractions on its stack have this many nodes and edges, beyond
 /// a few copies of the game.
@@ -34,6 +36,9 @@ pub(crate) struct Settings {
     pub(crate) batch: usize,
     /// Varies the countermoves of the last block.
     pub(crate) seed: u64,
+    /// Whether Gaussian elimination goes before the outermost calls.
+    pub(crate) gauss: bool,
+    pub(crate) keeps: bool,
 }
 
 pub(crate) fn solve(game: &Game, settings: Settings, budget: &Budget) -> Result<Outcome, Stopped> {
@@ -47,7 +52,11 @@ fn play(game: &Game, settings: Settings, room: usize, budget: &Budget) -> Result
     let first = &game.prefix.blocks()[0];
     let mut mover = Mover {
         graph: Graph::new(first.vars.len()),
-        encoder: Encoder::new(settings.outer, budget),
+        encoder: match settings.gauss {
+            true => GraphEncoder::over(Box::new(Screened::new(settings.outer, budget)) as Box<dyn Sat>),
+            false => GraphEncoder::new(settings.outer, budget),
+        },
+        countermoves: settings.keeps.then(|| Countermoves::new(game)),
         subgames: Vec::new(),
         room: room.saturating_sub(2 * game.size()),
         settings,
@@ -60,11 +69,15 @@ fn play(game: &Game, settings: Settings, room: usize, budget: &Budget) -> Result
     } else {
         mover.subgames.push(Subgame::new(game.graph.clone(), game.goal(first.player), own.clone(), blocks));
     }
-    Ok(if mover.find_move()? {
-        game.won_by(first.player, mover.values(&own))
-    } else {
-        game.won_by(first.player.opponent(), Vec::new())
-    })
+    if !mover.find_move()? {
+        let strategy = mover.countermoves.map(Countermoves::finish);
+        return Ok(game.won_by(first.player.opponent(), Vec::new()).with(strategy));
+    }
+    let first_move = mover.values(&own);
+    let sequel =
+        mover.subgames.into_iter().find(|subgame| subgame.branch.is_none()).and_then(|whole| whole.sequel);
+    let strategy = settings.keeps.then(|| opening_with(game, &first_move, sequel));
+    Ok(game.won_by(first.player, first_move).with(strategy))
 }
 
 /// A game in which the opponent is to move. Its inputs are the mover's variables, then `blocks`.
@@ -77,15 +90,29 @@ struct Subgame {
     /// The lengths of the remaining blocks.
     blocks: Vec<usize>,
     /// Finds countermoves when only one block is left.
-    oracle: Option<Encoder>,
+    oracle: Option<GraphEncoder>,
     /// The last move that won here.
     won_by: Option<Vec<bool>>,
+    /// How that move goes on to win, if this is the whole game and strategies are kept.
+    sequel: Option<Sequel>,
+    /// Where strategies are kept: the countermove that has led here, unless this is the whole game.
+    branch: Option<usize>,
     samples: Samples,
 }
 
 impl Subgame {
     fn new(graph: Graph, goal: Lit, outer: Vec<Lit>, blocks: Vec<usize>) -> Self {
-        Self { graph, goal, outer, blocks, oracle: None, won_by: None, samples: Samples::default() }
+        Self {
+            graph,
+            goal,
+            outer,
+            blocks,
+            oracle: None,
+            won_by: None,
+            sequel: None,
+            branch: None,
+            samples: Samples::default(),
+        }
     }
 
     fn countermove(
@@ -98,7 +125,7 @@ impl Subgame {
         let reply = candidate.len()..candidate.len() + self.blocks[0];
         if self.blocks.len() == 1 {
             let oracle = self.oracle.get_or_insert_with(|| {
-                let mut oracle = Encoder::new(settings.inner, budget).with_seed(settings.seed);
+                let mut oracle = GraphEncoder::new(settings.inner, budget).with_seed(settings.seed);
                 oracle.assert(&self.graph, !self.goal);
                 oracle
             });
@@ -123,15 +150,25 @@ impl Subgame {
         let root = graph.import(&self.graph, &[self.goal], &inputs)[0];
         budget.spend(WORK_PER_COPY * graph.size() as u64)?;
         let (game, renaming) = Game { prefix, graph, root }.simplified(ROUNDS, budget)?;
-        let outcome = play(&game, Settings { outer: settings.inner, ..settings }, room, budget)?;
-        Ok((outcome.winner == Player::ForAll)
-            .then(|| renaming.restore(&outcome.opening)[..reply.len()].to_vec()))
+        let keeps = settings.keeps && self.branch.is_none();
+        let outcome =
+            play(&game, Settings { outer: settings.inner, gauss: false, keeps, ..settings }, room, budget)?;
+        if outcome.winner == Player::ForAll {
+            return Ok(Some(renaming.restore(&outcome.opening)[..reply.len()].to_vec()));
+        }
+        self.sequel = outcome.strategy.filter(|_| keeps).map(|strategy| Sequel {
+            strategy,
+            prefix: game.prefix,
+            renaming,
+        });
+        Ok(None)
     }
 }
 
 struct Mover<'a> {
     graph: Graph,
-    encoder: Encoder,
+    encoder: GraphEncoder,
+    countermoves: Option<Countermoves<'a>>,
     /// Shortest prefix first, since those are the cheapest to refute.
     subgames: Vec<Subgame>,
     /// The size that is left for the graph, new subgames and the games that they call for.
@@ -190,6 +227,9 @@ impl Mover<'_> {
     /// the subgame's graph. Returns the subgame that is left, if any.
     fn refine(&mut self, index: usize, strategy: &[Lit]) -> Result<Option<Subgame>, Stopped> {
         let subgame = &self.subgames[index];
+        let record =
+            |all: &mut Countermoves| all.add(subgame.branch, subgame.blocks.len(), &subgame.graph, strategy);
+        let branch = self.countermoves.as_mut().map(record);
         let mut outer = subgame.outer.clone();
         outer.extend((0..subgame.blocks.get(1).copied().unwrap_or(0)).map(|_| self.graph.add_input()));
         let blocks = subgame.blocks.get(2..).unwrap_or_default().to_vec();
@@ -214,8 +254,11 @@ impl Mover<'_> {
 
         if blocks.is_empty() || goal == TRUE || goal == FALSE {
             self.encoder.assert(&self.graph, goal);
+            if let Some((all, branch)) = self.countermoves.as_mut().zip(branch).filter(|_| goal != TRUE) {
+                all.count(branch);
+            }
             return Ok(None);
         }
-        Ok(Some(Subgame::new(remainder, goal, outer, blocks)))
+        Ok(Some(Subgame { branch, ..Subgame::new(remainder, goal, outer, blocks) }))
     }
 }

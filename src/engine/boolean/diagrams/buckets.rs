@@ -11,8 +11,8 @@ use std::collections::BinaryHeap;
 
 use super::manager::{Abort, Manager, Rank};
 use crate::budget::Stopped;
-use crate::engine::boolean::graph::{FALSE, TRUE};
 use crate::model::Lit;
+use crate::model::graph::{FALSE, TRUE};
 
 /// Garbage is left alone below this many nodes.
 const LEAST_COLLECTED: usize = if cfg!(test) { 8 } else { 1 << 16 };
@@ -24,7 +24,17 @@ struct Part {
     support: Vec<Rank>,
 }
 
+/// The variables `ranks` have left the conjunction of `parts`.
+pub(super) struct Elimination {
+    pub(super) parts: Vec<Lit>,
+    pub(super) ranks: Vec<Rank>,
+    /// Whether their owner wants the conjunction.
+    pub(super) is_makers: bool,
+}
+
 pub(super) struct Buckets<'a> {
+    /// Present if it is to be kept.
+    pub(super) history: Option<Vec<Elimination>>,
     pub(super) manager: Manager<'a>,
     parts: Vec<Part>,
     /// By rank: the parts that test it, and some that are gone.
@@ -38,8 +48,15 @@ pub(super) struct Buckets<'a> {
 impl<'a> Buckets<'a> {
     pub(super) fn new(manager: Manager<'a>, ranks: usize, edges: &[Lit]) -> Result<Self, Stopped> {
         let (buckets, loads) = (vec![Vec::new(); ranks], vec![(0, 0); ranks]);
-        let mut this =
-            Self { manager, parts: Vec::new(), buckets, loads, is_false: false, next_collection: 0 };
+        let mut this = Self {
+            history: None,
+            manager,
+            parts: Vec::new(),
+            buckets,
+            loads,
+            is_false: false,
+            next_collection: 0,
+        };
         for &edge in edges {
             let part = this.measured(edge)?;
             this.add(part);
@@ -58,7 +75,8 @@ impl<'a> Buckets<'a> {
     }
 
     fn collect(&mut self) -> Result<(), Stopped> {
-        self.manager.collect(self.parts.iter_mut().map(|part| &mut part.edge).collect())?;
+        let earlier = self.history.iter_mut().flatten().flat_map(|elimination| &mut elimination.parts);
+        self.manager.collect(self.parts.iter_mut().map(|part| &mut part.edge).chain(earlier).collect())?;
         self.next_collection = LEAST_COLLECTED + 4 * self.manager.nodes.len() + self.parts.len();
         Ok(())
     }
@@ -113,9 +131,9 @@ impl<'a> Buckets<'a> {
                     .collect();
                 if !ranks.is_empty() && !self.is_false {
                     let edge = self.parts[index].edge;
-                    if !self
-                        .replace(&[index], limits, |manager| Ok(!manager.and_exists(!edge, TRUE, &ranks)?))?
-                    {
+                    if !self.replace(&[index], (&ranks, false), limits, |manager| {
+                        Ok(!manager.and_exists(!edge, TRUE, &ranks)?)
+                    })? {
                         break;
                     }
                 }
@@ -158,7 +176,7 @@ impl<'a> Buckets<'a> {
             let local: Vec<Rank> =
                 runs.filter(|run| run.len() == self.loads[run[0] as usize].0).map(|run| run[0]).collect();
             let edges: Vec<Lit> = bucket.iter().map(|&index| self.parts[index].edge).collect();
-            let joined = self.replace(&bucket, limits, |manager| {
+            let joined = self.replace(&bucket, (&local, true), limits, |manager| {
                 let (&largest, rest) = edges.split_last().expect("the bucket has a size");
                 let rest = rest.iter().try_fold(TRUE, |all, &edge| manager.and(all, edge))?;
                 manager.and_exists(rest, largest, &local)
@@ -177,6 +195,7 @@ impl<'a> Buckets<'a> {
     fn replace(
         &mut self,
         indices: &[usize],
+        (ranks, is_makers): (&[Rank], bool),
         limits: Limits,
         operation: impl FnOnce(&mut Manager) -> Result<Lit, Abort>,
     ) -> Result<bool, Stopped> {
@@ -188,6 +207,10 @@ impl<'a> Buckets<'a> {
         };
         let replaced = part.is_some();
         if let Some(part) = part {
+            if let Some(history) = &mut self.history {
+                let parts = indices.iter().map(|&index| self.parts[index].edge).collect();
+                history.push(Elimination { parts, ranks: ranks.to_vec(), is_makers });
+            }
             indices.iter().for_each(|&index| self.remove(index));
             self.add(part);
         }

@@ -7,7 +7,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::manager::{Abort, Manager, Rank};
 use crate::engine::boolean::game::Game;
-use crate::engine::boolean::graph::{FALSE, TRUE};
+use crate::model::graph::{FALSE, TRUE};
 use crate::model::{Lit, Var};
 
 /// A part is opened no further once it has only this many late variables.

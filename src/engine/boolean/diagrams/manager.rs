@@ -4,8 +4,8 @@
 //! along every path, and no two nodes are alike.
 
 use crate::budget::{Budget, Stopped};
-use crate::engine::boolean::graph::{FALSE, TRUE, mapped};
 use crate::model::Lit;
+use crate::model::graph::{FALSE, TRUE, mapped};
 
 /// A variable's place in the order of the diagrams.
 pub(super) type Rank = u32;

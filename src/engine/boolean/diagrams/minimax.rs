@@ -9,8 +9,8 @@
 
 use super::manager::Manager;
 use crate::budget::{Budget, Stopped};
-use crate::engine::boolean::graph::{FALSE, TRUE};
 use crate::model::Lit;
+use crate::model::graph::{FALSE, TRUE};
 
 const WORK_PER_STEP: u64 = 7;
 /// A position that took fewer steps is solved again sooner than looked up.
@@ -29,7 +29,7 @@ pub(super) struct Minimax<'a> {
     states: Vec<State>,
     waiting: Vec<Vec<Lit>>,
     /// By rank: whether its owner wants the conjunction.
-    makers: &'a [bool],
+    pub(super) makers: &'a [bool],
     /// By rank: whether positions are looked up before it is played.
     checkpoints: Vec<bool>,
     /// By rank: the value that last won for its owner, which is tried first.
@@ -39,7 +39,7 @@ pub(super) struct Minimax<'a> {
     entries: usize,
     steps: u64,
     reported: u64,
-    budget: &'a Budget,
+    pub(super) budget: &'a Budget,
 }
 
 /// Two outputs of SplitMix64, with the lowest bit left free.
@@ -84,11 +84,29 @@ impl<'a> Minimax<'a> {
 
     /// Whether the conjunction can be forced. If the first player wins, `killers` holds its move.
     pub(super) fn solve(&mut self) -> Result<bool, Stopped> {
-        if self.waiting[self.makers.len()].contains(&FALSE) {
-            return Ok(false);
-        }
-        let open = self.waiting[..self.makers.len()].iter().map(Vec::len).sum();
-        self.value(0, open, false)
+        if self.is_lost_at_once() { Ok(false) } else { self.value(0, self.open_count(), false) }
+    }
+
+    pub(super) fn is_lost_at_once(&self) -> bool {
+        self.waiting[self.makers.len()].contains(&FALSE)
+    }
+
+    pub(super) fn open_count(&self) -> usize {
+        self.waiting[..self.makers.len()].iter().map(Vec::len).sum()
+    }
+
+    /// The first variable from `rank` on that some node waits for.
+    pub(super) fn next_rank(&self, rank: usize, open: usize) -> Option<usize> {
+        (open > 0).then(|| (rank..).find(|&rank| !self.waiting[rank].is_empty()))?
+    }
+
+    /// By value of the variable: whether it makes a part false.
+    #[inline]
+    pub(super) fn failures(&self, rank: usize) -> [bool; 2] {
+        self.waiting[rank].iter().fold([false; 2], |fails, edge| {
+            let State { next } = self.states[edge.index()];
+            [fails[0] | (next[0].0 == FALSE), fails[1] | (next[1].0 == FALSE)]
+        })
     }
 
     /// `open` counts the nodes that wait; `due` says that a checkpoint was passed without a choice.
@@ -102,11 +120,7 @@ impl<'a> Minimax<'a> {
         }
         due |= self.checkpoints[rank];
         let maker = self.makers[rank];
-        let mut fails = [false; 2];
-        for edge in &self.waiting[rank] {
-            let State { next } = self.states[edge.index()];
-            fails = [fails[0] | (next[0].0 == FALSE), fails[1] | (next[1].0 == FALSE)];
-        }
+        let fails = self.failures(rank);
         self.steps += 4 + self.waiting[rank].len() as u64 / 2;
         match fails {
             [false, false] => {}
@@ -136,7 +150,25 @@ impl<'a> Minimax<'a> {
         Ok(result)
     }
 
-    fn try_move(&mut self, rank: usize, value: bool, mut open: usize, due: bool) -> Result<bool, Stopped> {
+    pub(super) fn try_move(
+        &mut self,
+        rank: usize,
+        value: bool,
+        open: usize,
+        due: bool,
+    ) -> Result<bool, Stopped> {
+        let (edges, open) = self.enter(rank, value, open);
+        let result = self.value(rank + 1, open, due)?;
+        self.leave(rank, value, edges);
+        if result == self.makers[rank] {
+            self.killers[rank] = value;
+        }
+        Ok(result)
+    }
+
+    /// Plays a variable. Returns the nodes that waited for it, and how many wait now.
+    #[inline]
+    pub(super) fn enter(&mut self, rank: usize, value: bool, mut open: usize) -> (Vec<Lit>, usize) {
         let edges = std::mem::take(&mut self.waiting[rank]);
         self.steps += 4 + edges.len() as u64;
         for edge in &edges {
@@ -144,18 +176,18 @@ impl<'a> Minimax<'a> {
             self.waiting[later as usize].push(next);
             open -= usize::from(next == TRUE);
         }
-        let result = self.value(rank + 1, open, due)?;
+        (edges, open)
+    }
+
+    #[inline]
+    pub(super) fn leave(&mut self, rank: usize, value: bool, edges: Vec<Lit>) {
         for edge in &edges {
             self.waiting[self.states[edge.index()].next[usize::from(value)].1 as usize].pop();
         }
         self.waiting[rank] = edges;
-        if result == self.makers[rank] {
-            self.killers[rank] = value;
-        }
-        Ok(result)
     }
 
-    fn position(&mut self, rank: usize, open: usize) -> u128 {
+    pub(super) fn position(&mut self, rank: usize, open: usize) -> u128 {
         self.steps += 15 + open as u64 / 2;
         self.waiting[rank..].iter().flatten().take(open).fold(0, |sum, &edge| key(edge).wrapping_add(sum))
     }

@@ -6,25 +6,29 @@
 
 mod buckets;
 mod compile;
+mod functions;
+mod grounding;
 mod manager;
 mod minimax;
 mod order;
+mod replay;
 
 use self::buckets::{Buckets, Limits, Schedule};
+use self::functions::Exporter;
+use self::grounding::{grounded, ungrounded};
 use self::manager::{Manager, Rank};
 use self::minimax::Minimax;
-use super::encoder::Encoder;
-use super::game::{Game, Outcome, WORK_PER_COPY, input};
-use super::graph::{Graph, TRUE, constant, mapped};
+use super::game::{Game, Outcome, WORK_PER_COPY};
 use crate::budget::{Budget, Stopped};
-use crate::model::{Block, Lit, Player, Prefix, Var};
+use crate::model::graph::{FALSE, Graph, TRUE, constant, input};
+use crate::model::strategy::Strategy;
+use crate::model::{Block, Lit, Player, Var};
+use crate::oracle::GraphEncoder;
 use crate::oracle::SatBackend;
 
-/// The most nodes and edges of a grounded game.
-const MOST_GROUNDED_SIZE: usize = 4_000_000;
-const MOST_GROUNDED_BITS: usize = 10;
 /// Diagrams that work at all compile in a few steps for each node and edge of the circuit.
 const COMPILING_STEPS_PER_SIZE: u64 = 10;
+const UNDOING_FACTOR: u64 = 10;
 /// Search takes only the eliminations that are cheap; tests leave it more to do.
 const SEARCH_LIMITS: Limits = if cfg!(test) {
     Limits { steps: 6, size: 3, failures: 2 }
@@ -59,6 +63,7 @@ pub(crate) fn eliminate(
     game: &Game,
     steps: u64,
     backend: SatBackend,
+    keeps: bool,
     budget: &Budget,
 ) -> Result<Outcome, Stopped> {
     if let Some(outcome) = game.trivial_outcome() {
@@ -68,6 +73,7 @@ pub(crate) fn eliminate(
     let ranks = order::pulled_together(game, &order::interleaved(game, budget)?, budget)?;
     let first_late = blocks[blocks.len() - 1].vars.start;
     let mut buckets = compiled(game, &ranks, first_late, steps, budget)?.ok_or(Stopped)?;
+    buckets.history = keeps.then(Vec::new);
     let limits = Limits { steps, size: usize::MAX, failures: 0 };
     for block in blocks[1..].iter().rev() {
         let schedule = (block.player == maker(game)).then_some(Schedule::Lightest);
@@ -79,22 +85,47 @@ pub(crate) fn eliminate(
     let parts = buckets.edges()?;
     let mut inputs = vec![TRUE; ranks.len()];
     ranks.iter().enumerate().for_each(|(var, &rank)| inputs[rank as usize] = input(var));
-    let (mut graph, mut images) = (Graph::new(ranks.len()), vec![TRUE]);
-    for node in &buckets.manager.nodes[1..] {
-        let [low, high] = node.children.map(|child| mapped(&images, child));
-        images.push(graph.ite(inputs[node.rank as usize], high, low));
-        budget.spend(20 * WORK_PER_COPY)?;
-    }
-    drop(buckets);
-    let conjunction = graph.and(&mut parts.iter().map(|&part| mapped(&images, part)).collect());
+    let mut graph = Graph::new(ranks.len());
+    let (mut exporter, known) = (Exporter { graph: &mut graph, values: inputs }, &mut Default::default());
+    let mut parts = parts.iter().map(|&part| exporter.export(&buckets.manager, part, known)).collect();
+    budget.spend(20 * WORK_PER_COPY * known.len() as u64)?;
+    let conjunction = graph.and(&mut parts);
+    let buckets = keeps.then_some(buckets);
     let Block { player, vars } = blocks[0].clone();
-    let mut encoder = Encoder::new(backend, budget);
+    let mut encoder = GraphEncoder::new(backend, budget);
     encoder.assert(&graph, conjunction.negated_if(player != maker(game)));
-    Ok(if encoder.solve(&[])? {
-        game.won_by(player, vars.map(|var| encoder.value(var + 1) == Some(true)).collect())
-    } else {
-        game.won_by(player.opponent(), Vec::new())
-    })
+    let outcome = match encoder.solve(&[])? {
+        true => game.won_by(player, vars.map(|var| encoder.value(var + 1) == Some(true)).collect()),
+        false => game.won_by(player.opponent(), Vec::new()),
+    };
+    let strategy = buckets.and_then(|buckets| {
+        let mut strategy = game.strategy(outcome.winner);
+        let opening = outcome.opening.iter().copied().map(constant).collect();
+        let functions = undone(game, buckets, &ranks, opening, steps, &mut strategy)?;
+        strategy.add_path(&game.prefix, |var| functions[var]);
+        Some(strategy)
+    });
+    Ok(outcome.with(strategy))
+}
+
+/// The winner's `functions` by variable, completed for those that were eliminated, in the strategy's graph.
+/// `None` if that takes more than a few times `steps`.
+fn undone(
+    game: &Game,
+    mut buckets: Buckets,
+    ranks: &[Rank],
+    functions: Vec<Lit>,
+    steps: u64,
+    strategy: &mut Strategy,
+) -> Option<Vec<Lit>> {
+    let mut exporter = Exporter { graph: &mut strategy.graph, values: vec![FALSE; ranks.len()] };
+    for (var, function) in functions.into_iter().enumerate() {
+        let is_winners = game.prefix.owner(var) == strategy.winner;
+        exporter.values[ranks[var] as usize] = if is_winners { function } else { input(var) };
+    }
+    buckets.manager.allow(UNDOING_FACTOR * steps);
+    exporter.undo(&mut buckets.manager, buckets.history.as_ref()?, strategy.winner == maker(game)).ok()?;
+    Some(ranks.iter().map(|&rank| exporter.values[rank as usize]).collect())
 }
 
 /// Gives up when the diagrams take more than about `steps` to build. Calls `on_compiled` with
@@ -103,6 +134,7 @@ pub(crate) fn search(
     original: &Game,
     steps: u64,
     on_compiled: impl FnOnce(usize),
+    keeps: bool,
     budget: &Budget,
 ) -> Result<Outcome, Stopped> {
     let grounded = grounded(original, budget)?;
@@ -116,6 +148,7 @@ pub(crate) fn search(
     let (maker, first_late) = (maker(game), stages.last().map_or(0, |stage| stage.vars.start));
     let ranks: Vec<Rank> = (0..game.variable_count() as Rank).collect();
     let mut buckets = compiled(game, &ranks, first_late, steps, budget)?.ok_or(Stopped)?;
+    buckets.history = keeps.then(Vec::new);
     for stage in stages.iter().skip(1).rev() {
         let schedule = (stage.player == maker).then_some(Schedule::InOrder);
         if !buckets.eliminate(&ranks[stage.vars.clone()], schedule, SEARCH_LIMITS)? {
@@ -126,31 +159,14 @@ pub(crate) fn search(
     on_compiled(parts.len());
     let makers: Vec<bool> = (0..ranks.len()).map(|var| game.prefix.owner(var) == maker).collect();
     let mut minimax = Minimax::new(&buckets.manager, &parts, &makers, budget);
-    drop(buckets);
+    let buckets = keeps.then_some(buckets);
     let winner = if minimax.solve()? { maker } else { maker.opponent() };
-    Ok(original.won_by(winner, minimax.killers))
-}
-
-/// The game with its last block but one expanded in full, if that is small and no first move.
-/// Lifted encodings of games let that block pick a square, so each copy follows a single square.
-fn grounded(game: &Game, budget: &Budget) -> Result<Option<Game>, Stopped> {
-    let [outer @ .., expanded, last] = game.prefix.blocks() else { return Ok(None) };
-    let bits = expanded.vars.len();
-    if outer.is_empty() || bits > MOST_GROUNDED_BITS || game.size() << bits > MOST_GROUNDED_SIZE {
-        return Ok(None);
-    }
-    let mut prefix = Prefix::default();
-    outer.iter().for_each(|block| _ = prefix.push(block.player, block.vars.len()));
-    let mut copies = prefix.push(last.player, last.vars.len() << bits).map(input);
-    let mut graph = Graph::new(prefix.variable_count());
-    let mut goals = Vec::new();
-    for values in 0..1_usize << bits {
-        let mut inputs: Vec<Lit> = (0..expanded.vars.start).map(input).collect();
-        inputs.extend((0..bits).map(|bit| constant(values >> bit & 1 == 1)));
-        inputs.extend(copies.by_ref().take(last.vars.len()));
-        goals.push(graph.import(&game.graph, &[game.goal(last.player)], &inputs)[0]);
-        budget.spend(WORK_PER_COPY * game.size() as u64)?;
-    }
-    let root = graph.and(&mut goals).negated_if(last.player == Player::ForAll);
-    Ok(Some(Game { prefix, graph, root }))
+    let outcome = original.won_by(winner, minimax.killers.clone());
+    let strategy = buckets.and_then(|buckets| {
+        let mut strategy = Strategy::new(winner, ranks.len(), Graph::new(ranks.len()), TRUE);
+        let functions = replay::functions(&mut minimax, winner == maker, &mut strategy.graph).ok()?;
+        let functions = undone(game, buckets, &ranks, functions, steps, &mut strategy)?;
+        Some(ungrounded(original, grounded.is_some(), &strategy, &functions))
+    });
+    Ok(outcome.with(strategy))
 }

@@ -75,7 +75,12 @@ impl Solver {
         self.include(conflict, None);
         let mut place = self.trail.len();
         let learnt = loop {
-            if !self.analysis.reduce() {
+            let foreign = self.analysis.foreign.len();
+            let has_own = self.analysis.reduce();
+            if self.derivation.is_some() && (!has_own || self.analysis.foreign.len() < foreign) {
+                self.record_reduction(side, has_own);
+            }
+            if !has_own {
                 break Learnt::Loss(self.analysis.foreign.iter().map(|entry| entry.1).collect());
             }
             let pivot = loop {
@@ -103,10 +108,24 @@ impl Solver {
         learnt
     }
 
+    fn record_reduction(&mut self, side: u32, has_own: bool) {
+        let Self { derivation: Some(derivation), analysis, blocks, .. } = self else { return };
+        let is_own =
+            |lit: &Lit| analysis.marks[lit.index()] == Mark::Present && blocks[lit.var()] % 2 == side;
+        let is_kept = |var: usize| has_own && (blocks[var] as usize) < analysis.innermost;
+        derivation.reduce(analysis.marked.iter().copied().filter(is_own), is_kept);
+    }
+
     fn include(&mut self, id: ClauseId, skipped: Option<Lit>) {
         self.clauses[id as usize].last_used = self.conflicts;
         let side = self.clauses[id as usize].side;
         self.steps += 4 + self.range(id).len() as u64 / 2;
+        let range = self.range(id);
+        if let Some(derivation) = &mut self.derivation {
+            let foreign =
+                self.literals[range].iter().copied().filter(|lit| self.blocks[lit.var()] % 2 != side);
+            derivation.resolve(id, foreign, skipped);
+        }
         for &lit in &self.literals[self.range(id)] {
             let (block, assignment) = (self.blocks[lit.var()], self.assignments[lit.var()]);
             let analysis = &mut self.analysis;
@@ -156,6 +175,10 @@ impl Solver {
             }
         }
         let innermost = clause.iter().map(|&lit| self.block(lit)).max().unwrap_or(0);
+        if let Some(derivation) = &mut self.derivation {
+            derivation.reduce(clause.iter().copied(), |var| self.blocks[var] < innermost);
+            derivation.conclude();
+        }
         let foreign = || self.analysis.foreign.iter().filter(|entry| entry.0 < innermost);
         clause.extend(foreign().filter(|entry| entry.0 < self.block(asserted)).map(|entry| entry.1));
         let mut depths: Vec<u32> = clause.iter().map(|&lit| self.depth(lit)).collect();
@@ -177,11 +200,16 @@ impl Solver {
         {
             return false;
         }
+        self.derivation.iter_mut().for_each(|derivation| derivation.rely_on(reason));
         self.range(reason).all(|place| {
             let other = self.literals[place];
             self.steps += 1;
             match self.analysis.marks[other.index()] {
                 _ if other == !lit => true,
+                // A merged literal may have another phase in the reason.
+                _ if self.derivation.is_some() && self.analysis.marks[(!other).index()] == Mark::Present => {
+                    false
+                }
                 Mark::Present | Mark::Implied => true,
                 Mark::None if self.block(other) % 2 == side => {
                     let implied = self.assignments[other.var()].unconditional

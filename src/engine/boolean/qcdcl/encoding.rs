@@ -6,7 +6,7 @@
 use super::order::Order;
 use super::{ClauseId, Solver};
 use crate::engine::boolean::game::Game;
-use crate::engine::boolean::graph::mapped;
+use crate::model::graph::mapped;
 use crate::model::{Clauses, Lit};
 
 impl Solver {
@@ -27,6 +27,7 @@ impl Solver {
             clauses.literals().iter().for_each(|lit| named[lit.var()] = true);
             for node in (0..named.len()).filter(|&node| named[node] && game.graph.is_gate(node)) {
                 images[node] = self.add_variable(levels[node] + (levels[node] + side) % 2);
+                self.derivation.iter_mut().for_each(|derivation| derivation.nodes.push(Lit::positive(node)));
             }
             let mut lits = Vec::new();
             for clause in clauses.iter() {
@@ -38,7 +39,9 @@ impl Solver {
                     continue;
                 }
                 let innermost_own = lits.iter().position(|&lit| self.block(lit) % 2 == side);
-                let id = self.attach(&lits[innermost_own.unwrap_or(0)..], side, 0);
+                let (dropped, kept) = lits.split_at(innermost_own.unwrap_or(0));
+                self.derivation.iter_mut().for_each(|derivation| derivation.admit(kept, dropped));
+                let id = self.attach(kept, side, 0);
                 if innermost_own.is_none_or(|position| position + 1 == lits.len()) {
                     short.push((id, innermost_own.map(|position| lits[position])));
                 }

@@ -8,11 +8,13 @@
 //! in order of play; gates are only ever propagated.
 
 mod analysis;
+mod derivation;
 mod encoding;
 mod order;
 mod propagation;
 
 use self::analysis::{Analysis, Learnt};
+use self::derivation::Derivation;
 use self::order::Order;
 use super::game::{Game, Outcome, WORK_PER_COPY};
 use crate::budget::{Budget, Stopped};
@@ -69,24 +71,33 @@ struct Solver {
     watches: Vec<Vec<Watch>>,
     order: Order,
     analysis: Analysis,
+    derivation: Option<Derivation>,
     conflicts: u64,
     steps: u64,
 }
 
-pub(crate) fn solve(game: &Game, budget: &Budget) -> Result<Outcome, Stopped> {
+pub(crate) fn solve(game: &Game, keeps: bool, budget: &Budget) -> Result<Outcome, Stopped> {
     budget.spend(10 * WORK_PER_COPY * game.size() as u64)?;
     let game = &game.stratified();
     if let Some(outcome) = game.trivial_outcome() {
         return Ok(outcome);
     }
-    let mut solver = Solver::default();
+    let mut solver = Solver { derivation: keeps.then(|| Derivation::new(game)), ..Solver::default() };
     let conflict = solver.encode(game);
     let (side, clause) = solver.search(conflict, budget)?;
     let first = game.prefix.first_player();
     let winner: Player = if side == 0 { first.opponent() } else { first };
     let mut outcome = game.won_by(winner, Vec::new());
     clause.iter().for_each(|lit| outcome.opening[lit.var()] = !lit.is_positive());
-    Ok(outcome)
+    if let Some(derivation) = &mut solver.derivation {
+        // Units that hold whatever the opponent does are left out of clauses without a trace.
+        let units =
+            solver.trail.iter().map(|lit| solver.assignments[lit.var()]).filter(|unit| unit.unconditional);
+        let reasons =
+            units.map(|unit| unit.reason).filter(|&reason| solver.clauses[reason as usize].side == side);
+        reasons.for_each(|reason| derivation.rely_on(reason));
+    }
+    Ok(outcome.with(solver.derivation.map(|derivation| derivation.finish(game, winner))))
 }
 
 impl Solver {
@@ -191,6 +202,7 @@ impl Solver {
                 next_restart = self.conflicts + RESTART_UNIT * luby.1;
                 if self.conflicts >= next_reduction {
                     self.forget();
+                    self.derivation.take_if(|derivation| derivation.is_too_large());
                     interval += FIRST_REDUCTION / 10;
                     next_reduction = self.conflicts + interval;
                 }
@@ -220,6 +232,7 @@ impl Solver {
             });
             learnt[..learnt.len() / 2].iter().for_each(|&id| kept[id] = true);
         }
+        self.derivation.iter_mut().for_each(|derivation| derivation.keep_clauses(&kept));
         let (mut new_ids, mut count, mut end) = (vec![DECISION; kept.len()], 0, 0);
         for id in (0..kept.len()).filter(|&id| kept[id]) {
             let range = self.range(id as ClauseId);

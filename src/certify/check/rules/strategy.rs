@@ -7,21 +7,21 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::Flaw;
 use super::continuous;
 use super::encoder::{Encoder, Sink};
 use super::game::Game;
 use super::sums::{Bound, PartId, SumId};
-use crate::certify::certificate::{Certificate, Goal, Rule, Strategy, Target, Values, player_word};
+use crate::certify::certificate::{Goal, Rule, RuleStrategy, Target, Values, player_word};
+use crate::certify::check::flaw::Flaw;
 use crate::model::{Lit, Model, Number, Player, Relation, Row, Var};
 
 /// A strategy whose names, stages and conditions have been found to make sense.
-pub(super) struct Checker<'a> {
+pub(in crate::certify::check) struct Checker<'a> {
     pub(super) game: Game,
-    strategy: &'a Strategy,
+    strategy: &'a RuleStrategy,
     pub(super) words: &'a IndexSet<String>,
     /// By the certificate's name.
-    variables: Vec<Var>,
+    variables: &'a [Var],
     /// By rule.
     pub(super) rounds: Vec<usize>,
     conditions: Vec<Vec<Bound>>,
@@ -30,23 +30,16 @@ pub(super) struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn new(
+    pub(in crate::certify::check) fn new(
         model: &Model,
         words: &'a IndexSet<String>,
-        certificate: &Certificate,
+        variables: &'a [Var],
         mut goal: Goal,
-        strategy: &'a Strategy,
+        strategy: &'a RuleStrategy,
     ) -> Result<Self, Flaw> {
-        let variable = |name: &String| {
-            words.get_index_of(name).ok_or_else(|| Flaw(format!("the model has no variable {name}")))
-        };
-        let variables = certificate.names.iter().map(variable).collect::<Result<Vec<_>, _>>()?;
         let resolve = |values: &Values| -> Values {
             values.iter().map(|(name, value)| (variables[*name], value.clone())).collect()
         };
-        if goal.target != Target::Any && !model.has_objective() {
-            return Err(Flaw(format!("`claim {}` needs a model with an objective", certificate.claim)));
-        }
         if !strategy.ray.is_empty() {
             let program = model.program().filter(|_| goal.target == Target::Outright);
             if !program.is_some_and(|program| continuous::is_improving_ray(program, &resolve(&strategy.ray)))
@@ -61,7 +54,8 @@ impl<'a> Checker<'a> {
             if goal.winner == Player::Exists {
                 return Err(flaw("only a strategy of forall has cuts"));
             }
-            let cut = continuous::cut(&game, multipliers).map_err(|cause| flaw(&cause))?;
+            let cut =
+                continuous::cut(&game.system, &game.columns, multipliers).map_err(|cause| flaw(&cause))?;
             game.add_cut(&cut, multipliers.iter().any(|entry| entry.0 == 0));
         }
         let mut sums = Vec::new();

@@ -8,12 +8,12 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::CertifyError;
-use super::walk::Walk;
+use super::Walk;
 use crate::budget::Stopped;
-use crate::certify::check::encoder::Encoder;
-use crate::certify::check::solver::Solver;
-use crate::certify::check::sums::{Bound, SumId};
+use crate::certify::check::rules::encoder::Encoder;
+use crate::certify::check::rules::solver::Solver;
+use crate::certify::check::rules::sums::{Bound, SumId};
+use crate::certify::prove::error::CertifyError;
 use crate::model::{Lit, Number};
 use crate::oracle::{Sat, SatBackend};
 

@@ -1,7 +1,7 @@
 //! The linear programs behind truly continuous variables: values, Farkas multipliers and rays.
 
 use crate::budget::{Budget, Stopped};
-use crate::certify::check::game::Game;
+use crate::certify::check::rules::game::Game;
 use crate::model::{Number, Program, Row, Sense, Var};
 use crate::oracle::ExactLp;
 use crate::staged::{MixedRow, Recourse};

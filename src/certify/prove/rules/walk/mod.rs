@@ -4,17 +4,20 @@
 //! Invariant: a rule's conditions hold in the position that it was found for, and the checker
 //! accepts it.
 
+mod cover;
+
 use rustc_hash::FxHashSet;
 
-use super::CertifyError;
+use self::cover::Conditions;
 use super::adviser::Adviser;
-use super::cover::Conditions;
 use super::recourse::{self, Multipliers};
 use crate::budget::Budget;
-use crate::certify::check::continuous::{self, ExactRow};
-use crate::certify::check::game::Game;
-use crate::certify::check::solver::Solver;
-use crate::certify::check::sums::{Bound, SumId};
+use crate::certify::check::rules::continuous;
+use crate::certify::check::rules::game::Game;
+use crate::certify::check::rules::parts::ExactRow;
+use crate::certify::check::rules::solver::Solver;
+use crate::certify::check::rules::sums::{Bound, SumId};
+use crate::certify::prove::error::CertifyError;
 use crate::model::{Number, Var};
 use crate::oracle::SatBackend;
 
@@ -35,7 +38,7 @@ pub(super) struct Memory {
     /// The sums that end in it.
     sums: Vec<SumId>,
     pub(super) rules: Vec<usize>,
-    /// They extend [`Round::bounds`](crate::certify::check::game::Round::bounds).
+    /// They extend [`Round::bounds`](crate::certify::check::rules::game::Round::bounds).
     pub(super) cuts: Vec<Bound>,
     pub(super) solver: Option<Solver>,
 }
@@ -168,7 +171,8 @@ impl<'a> Walk<'a> {
         else {
             return Ok(None);
         };
-        let row = continuous::cut(&self.game, &multipliers).map_err(CertifyError::Failed)?;
+        let row = continuous::cut(&self.game.system, &self.game.columns, &multipliers)
+            .map_err(CertifyError::Failed)?;
         let is_losers = self.game.rounds[round].player != self.game.winner;
         let bound = self.game.bound_in(round, &row, is_losers).expect("a cut has no continuous variable");
         self.multipliers.extend(is_losers.then_some(multipliers));

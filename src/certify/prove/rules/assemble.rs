@@ -3,8 +3,8 @@
 use indexmap::IndexSet;
 
 use super::walk::Walk;
-use crate::certify::certificate::{Rule, Strategy, Values};
-use crate::certify::check::sums::{EMPTY, SumId};
+use crate::certify::certificate::{Rule, RuleStrategy, Values};
+use crate::certify::check::rules::sums::{EMPTY, SumId};
 use crate::model::{Number, Var};
 
 /// `named` gains the variables that the strategy mentions; its names are indices into that.
@@ -13,7 +13,7 @@ pub(super) fn strategy(
     root: usize,
     ray: &[(Var, Number)],
     named: &mut IndexSet<Var>,
-) -> Strategy {
+) -> RuleStrategy {
     let game = &walk.game;
     let mut name = |values: &mut dyn Iterator<Item = &(Var, Number)>| -> Values {
         values
@@ -43,5 +43,5 @@ pub(super) fn strategy(
         name(&mut chain.into_iter().rev().flat_map(|sum| game.sums.part(game.sums.link(sum).part)))
     };
     let sums = used.into_iter().map(spell).collect();
-    Strategy { sums, cuts: walk.multipliers.clone(), ray: name(&mut ray.iter()), rules }
+    RuleStrategy { sums, cuts: walk.multipliers.clone(), ray: name(&mut ray.iter()), rules }
 }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::adder;
 use super::game::Game;
 use super::sums::PartId;
+use crate::certify::check::dimacs::Obligation;
 use crate::model::{Lit, MAX_MAGNITUDE, Number, Var};
 use crate::oracle::Sat;
 use crate::translate::encode::{self, ClauseSink};
@@ -26,15 +27,7 @@ pub(in crate::certify) trait Sink: ClauseSink {
     }
 }
 
-impl ClauseSink for Box<dyn Sat> {
-    fn new_var(&mut self) -> Lit {
-        Sat::new_var(&mut **self)
-    }
-
-    fn add_clause(&mut self, clause: &[Lit]) {
-        Sat::add_clause(&mut **self, clause);
-    }
-}
+impl Sink for &mut Obligation {}
 
 impl Sink for Box<dyn Sat> {
     fn add_at_most(&mut self, guard: Lit, terms: &[(Lit, i64)], capacity: i64) {

@@ -3,9 +3,9 @@
 //! The engines take turns with growing rations of work, and keep what they have learnt. Whichever
 //! answered a stage last goes first there the next time.
 
-use super::CertifyError;
 use crate::budget::{Budget, Stopped};
 use crate::certify::certificate::{Goal, Target};
+use crate::certify::prove::error::CertifyError;
 use crate::engine::Score;
 use crate::engine::rows::Decider;
 use crate::engine::rows::expansion::{self, Expansion};

@@ -6,10 +6,11 @@
 
 use fastrand::Rng;
 
-use super::graph::{Graph, TRUE};
+use super::{Sat, SatBackend};
 use crate::budget::{Budget, Stopped};
+use crate::model::graph::{Graph, TRUE};
 use crate::model::{Lit, Var};
-use crate::oracle::{Sat, SatBackend};
+use crate::translate::encode::ClauseSink;
 
 /// A clause of at most this many literals is copied into the gates that read it.
 const MOST_INLINED: usize = 4;
@@ -22,8 +23,8 @@ struct Node {
     asserted: [bool; 2],
 }
 
-pub(super) struct Encoder {
-    sat: Box<dyn Sat>,
+pub(crate) struct GraphEncoder<S = Box<dyn Sat>> {
+    pub(crate) sat: S,
     nodes: Vec<Node>,
     pending: Vec<Lit>,
     clause: Vec<Lit>,
@@ -31,24 +32,40 @@ pub(super) struct Encoder {
     phases: Option<Rng>,
 }
 
-impl Encoder {
-    pub(super) fn new(backend: SatBackend, budget: &Budget) -> Self {
-        Self {
-            sat: backend.create(budget),
-            nodes: Vec::new(),
-            pending: Vec::new(),
-            clause: Vec::new(),
-            phases: None,
-        }
+impl GraphEncoder {
+    pub(crate) fn new(backend: SatBackend, budget: &Budget) -> Self {
+        Self::over(backend.create(budget))
+    }
+}
+
+impl<S: Sat + ?Sized> GraphEncoder<Box<S>> {
+    /// Takes the solver's own literals, as does [`Self::core`].
+    pub(crate) fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
+        self.sat.solve(assumptions)
+    }
+
+    pub(crate) fn core(&mut self) -> Vec<Lit> {
+        self.sat.core()
+    }
+
+    /// An input's value in the solution, if the clauses mention it.
+    pub(crate) fn value(&self, input: Var) -> Option<bool> {
+        self.nodes.get(input)?.variable.map(|lit| self.sat.value(lit))
+    }
+}
+
+impl<S: ClauseSink> GraphEncoder<S> {
+    pub(crate) fn over(sat: S) -> Self {
+        Self { sat, nodes: Vec::new(), pending: Vec::new(), clause: Vec::new(), phases: None }
     }
 
     /// Starts the search from random values, unless `seed` is 0.
-    pub(super) fn with_seed(self, seed: u64) -> Self {
+    pub(crate) fn with_seed(self, seed: u64) -> Self {
         Self { phases: (seed != 0).then(|| Rng::with_seed(seed)), ..self }
     }
 
     /// Makes `root` hold from now on.
-    pub(super) fn assert(&mut self, graph: &Graph, root: Lit) {
+    pub(crate) fn assert(&mut self, graph: &Graph, root: Lit) {
         self.nodes.resize(graph.node_count(), Node::default());
         let mut stack = vec![root];
         while let Some(lit) = stack.pop() {
@@ -63,6 +80,9 @@ impl Encoder {
                 self.emit(None, [lit]);
             } else if lit.is_positive() {
                 stack.extend(operands.iter().rev());
+            } else if let Some([condition, then, otherwise]) = graph.as_ite(lit.var()) {
+                self.emit(None, [!condition, !then]);
+                self.emit(None, [condition, !otherwise]);
             } else {
                 self.emit(None, operands.iter().map(|&operand| !operand));
             }
@@ -71,32 +91,18 @@ impl Encoder {
     }
 
     /// Makes one of `lits` hold from now on.
-    pub(super) fn add_clause(&mut self, graph: &Graph, lits: impl IntoIterator<Item = Lit>) {
+    pub(crate) fn add_clause(&mut self, graph: &Graph, lits: impl IntoIterator<Item = Lit>) {
         self.nodes.resize(graph.node_count(), Node::default());
         self.emit(None, lits);
         self.flush(graph);
     }
 
     /// The solver's literal that implies `lit`, which is no constant.
-    pub(super) fn literal(&mut self, graph: &Graph, lit: Lit) -> Lit {
+    pub(crate) fn literal(&mut self, graph: &Graph, lit: Lit) -> Lit {
         self.nodes.resize(graph.node_count(), Node::default());
         let external = self.request(lit);
         self.flush(graph);
         external
-    }
-
-    /// Takes the solver's own literals, as does [`Self::core`].
-    pub(super) fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
-        self.sat.solve(assumptions)
-    }
-
-    pub(super) fn core(&mut self) -> Vec<Lit> {
-        self.sat.core()
-    }
-
-    /// An input's value in the solution, if the clauses mention it.
-    pub(super) fn value(&self, input: Var) -> Option<bool> {
-        self.nodes.get(input)?.variable.map(|lit| self.sat.value(lit))
     }
 
     fn request(&mut self, lit: Lit) -> Lit {

@@ -6,10 +6,9 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::game::Column;
-use crate::model::{Number, Var};
+use super::parts::{Column, Terms};
+use crate::model::Number;
 
-pub(in crate::certify) type Terms = Vec<(Var, Number)>;
 pub(in crate::certify) type SumId = usize;
 /// The terms of one round.
 pub(in crate::certify) type PartId = usize;

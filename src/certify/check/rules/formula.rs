@@ -1,6 +1,6 @@
 //! Clauses and gates as rows.
 
-use super::continuous::ExactRow;
+use super::parts::ExactRow;
 use crate::model::{GateKind, Lit, Number, Relation, Row};
 
 /// "At least one of the literals holds."

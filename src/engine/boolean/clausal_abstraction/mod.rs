@@ -6,27 +6,35 @@
 //!
 //! Invariant: a player loses every play that breaks a clause of its solver.
 
-use super::encoder::Encoder;
+mod record;
+
+use self::record::Record;
 use super::game::{Game, Outcome, WORK_PER_COPY};
-use super::graph::{TRUE, holds, mapped};
 use crate::budget::{Budget, Stopped};
+use crate::model::graph::{TRUE, holds, mapped};
 use crate::model::{Lit, Player, Var};
+use crate::oracle::GraphEncoder;
 use crate::oracle::SatBackend;
 
 /// The engine gives up if the interfaces of all blocks have more literals than this.
 const MOST_INTERFACE_LITERALS: usize = 50_000_000;
 
-pub(crate) fn solve(game: &Game, backend: SatBackend, budget: &Budget) -> Result<Outcome, Stopped> {
+pub(crate) fn solve(
+    game: &Game,
+    backend: SatBackend,
+    keeps: bool,
+    budget: &Budget,
+) -> Result<Outcome, Stopped> {
     budget.spend(8 * WORK_PER_COPY * game.size() as u64)?;
     let game = game.stratified();
     if let Some(outcome) = game.trivial_outcome() {
         return Ok(outcome);
     }
-    Search::new(&game, backend, budget)?.run()
+    Search::new(&game, backend, budget)?.run(keeps.then(Record::default))
 }
 
 struct Side {
-    encoder: Encoder,
+    encoder: GraphEncoder,
     /// The graph literal behind each literal of the solver that can be assumed.
     meanings: Vec<Lit>,
 }
@@ -72,7 +80,7 @@ impl<'a> Search<'a> {
         budget.spend(8 * interface_literals as u64)?;
         let mut interfaces = vec![Vec::new(); blocks.len()];
         let sides = [Player::Exists, Player::ForAll].map(|player| {
-            let mut side = Side { encoder: Encoder::new(backend, budget), meanings: Vec::new() };
+            let mut side = Side { encoder: GraphEncoder::new(backend, budget), meanings: Vec::new() };
             let mut order: Vec<usize> = (2..last_use.len()).collect();
             order.sort_by_key(|&index| levels[index / 2]);
             for index in order {
@@ -105,7 +113,7 @@ impl<'a> Search<'a> {
         })
     }
 
-    fn run(&mut self) -> Result<Outcome, Stopped> {
+    fn run(&mut self, mut record: Option<Record>) -> Result<Outcome, Stopped> {
         let blocks = self.game.prefix.blocks();
         let mut level = 0;
         loop {
@@ -123,13 +131,15 @@ impl<'a> Search<'a> {
             loop {
                 let Some(last) = reason.iter().map(|lit| self.levels[lit.var()] as usize).max() else {
                     let first_move = self.values[1..=blocks[0].vars.end].to_vec();
-                    return Ok(self.game.won_by(loser.opponent(), first_move));
+                    let strategy = record.map(|record| record.finish(self.game, loser.opponent()));
+                    return Ok(self.game.won_by(loser.opponent(), first_move).with(strategy));
                 };
                 level = last;
                 if blocks[level].player == loser {
                     break;
                 }
                 reason = self.before_move(reason, level as u32)?;
+                record = record.and_then(|record| record.add(self.game, level, &reason, &self.values));
             }
             self.sides[loser as usize].encoder.add_clause(&self.game.graph, reason.iter().map(|&lit| !lit));
         }

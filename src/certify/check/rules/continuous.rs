@@ -1,22 +1,7 @@
 //! All that the checker believes about continuous variables: grids, cuts and rays.
 
-use super::game::Game;
-use super::sums::Terms;
+use super::parts::{Column, ExactRow, Terms};
 use crate::model::{Number, Program, Relation, Row, Sense, Var};
-
-/// `terms <= rhs`, or `<` if it is strict.
-#[derive(Clone, Debug, Default)]
-pub(in crate::certify) struct ExactRow {
-    pub(in crate::certify) terms: Terms,
-    pub(in crate::certify) rhs: Number,
-    pub(in crate::certify) is_strict: bool,
-}
-
-impl ExactRow {
-    pub(super) fn never() -> Self {
-        Self { rhs: -Number::ONE, ..Self::default() }
-    }
-}
 
 /// A step to whose multiples all continuous variables can keep without loss.
 ///
@@ -44,12 +29,16 @@ pub(super) fn grid_step(program: &Program) -> Option<Number> {
     Some(step)
 }
 
-/// The combination of ∃'s rows by `multipliers`, with what is left of each truly continuous
+/// The combination of ∃'s `system` by `multipliers`, with what is left of each truly continuous
 /// variable set to its most favourable bound (Farkas's lemma).
-pub(in crate::certify) fn cut(game: &Game, multipliers: &[(usize, Number)]) -> Result<ExactRow, String> {
+pub(in crate::certify) fn cut(
+    system: &[ExactRow],
+    columns: &[Column],
+    multipliers: &[(usize, Number)],
+) -> Result<ExactRow, String> {
     let (mut terms, mut cut) = (Terms::new(), ExactRow::default());
     for (number, multiplier) in multipliers {
-        let row = game.system.get(*number).ok_or_else(|| format!("there is no row {number}"))?;
+        let row = system.get(*number).ok_or_else(|| format!("there is no row {number}"))?;
         if !multiplier.is_positive() {
             return Err(format!("the multiplier of row {number} is not positive"));
         }
@@ -58,7 +47,7 @@ pub(in crate::certify) fn cut(game: &Game, multipliers: &[(usize, Number)]) -> R
         cut.is_strict |= row.is_strict;
     }
     for (var, a) in Row::new(terms, Relation::AtMost, Number::ZERO).terms() {
-        let column = &game.columns[*var];
+        let column = &columns[*var];
         match column.step {
             Some(_) => cut.terms.push((*var, a.clone())),
             None => cut.rhs -= column.cheapest(a).ok_or("it leaves an unbounded continuous variable")? * a,
@@ -69,7 +58,7 @@ pub(in crate::certify) fn cut(game: &Game, multipliers: &[(usize, Number)]) -> R
 
 /// Whether moving along `ray` keeps every row and bound, and improves the objective. Then each
 /// play that ∃ wins has no bound.
-pub(super) fn is_improving_ray(program: &Program, ray: &[(Var, Number)]) -> bool {
+pub(in crate::certify) fn is_improving_ray(program: &Program, ray: &[(Var, Number)]) -> bool {
     let mut direction = vec![Number::ZERO; program.domains.len()];
     ray.iter().for_each(|(var, slope)| direction[*var] += slope.clone());
     let slope = |terms: &[(Var, Number)]| terms.iter().map(|(var, a)| a * &direction[*var]).sum::<Number>();

@@ -3,29 +3,34 @@
 //! Invariant: node 0 is the constant true, a node without operands is an input, and a gate has
 //! two or more operands, sorted, on distinct earlier nodes. No two gates have the same operands.
 
-use crate::model::{Lit, Var};
+use super::{Circuit, Clauses, GateKind, Lit, Var};
 
-pub(super) const TRUE: Lit = Lit::positive(0);
-pub(super) const FALSE: Lit = Lit::new(0, false);
+pub(crate) const TRUE: Lit = Lit::positive(0);
+pub(crate) const FALSE: Lit = Lit::new(0, false);
 
-pub(super) fn constant(value: bool) -> Lit {
+pub(crate) fn constant(value: bool) -> Lit {
     Lit::new(0, value)
+}
+
+/// The node of a variable, in a graph whose leading inputs are the variables.
+pub(crate) fn input(var: Var) -> Lit {
+    Lit::positive(var + 1)
 }
 
 /// The value of `lit`, given one value a node.
 #[inline]
-pub(super) fn holds(values: &[bool], lit: Lit) -> bool {
+pub(crate) fn holds(values: &[bool], lit: Lit) -> bool {
     values[lit.var()] == lit.is_positive()
 }
 
 /// The image of `lit`, given one image a node.
 #[inline]
-pub(super) fn mapped(images: &[Lit], lit: Lit) -> Lit {
+pub(crate) fn mapped(images: &[Lit], lit: Lit) -> Lit {
     images[lit.var()].negated_if(!lit.is_positive())
 }
 
-#[derive(Clone)]
-pub(super) struct Graph {
+#[derive(Clone, Debug)]
+pub(crate) struct Graph {
     /// The operands of node `n` are `operands[starts[n]..starts[n + 1]]`.
     starts: Vec<u32>,
     operands: Vec<Lit>,
@@ -35,30 +40,30 @@ pub(super) struct Graph {
 
 impl Graph {
     /// A graph whose nodes `1..=inputs` are inputs.
-    pub(super) fn new(inputs: usize) -> Self {
+    pub(crate) fn new(inputs: usize) -> Self {
         Self { starts: vec![0; inputs + 2], operands: Vec::new(), table: Vec::new() }
     }
 
-    pub(super) fn node_count(&self) -> usize {
+    pub(crate) fn node_count(&self) -> usize {
         self.starts.len() - 1
     }
 
     /// Nodes and edges together.
-    pub(super) fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.starts.len() + self.operands.len()
     }
 
     #[inline]
-    pub(super) fn operands(&self, node: Var) -> &[Lit] {
+    pub(crate) fn operands(&self, node: Var) -> &[Lit] {
         &self.operands[self.starts[node] as usize..self.starts[node + 1] as usize]
     }
 
     #[inline]
-    pub(super) fn is_gate(&self, node: Var) -> bool {
+    pub(crate) fn is_gate(&self, node: Var) -> bool {
         self.starts[node] != self.starts[node + 1]
     }
 
-    pub(super) fn add_input(&mut self) -> Lit {
+    pub(crate) fn add_input(&mut self) -> Lit {
         self.close_node()
     }
 
@@ -68,7 +73,7 @@ impl Graph {
     }
 
     /// The conjunction of `operands`, which it uses as scratch space.
-    pub(super) fn and(&mut self, operands: &mut Vec<Lit>) -> Lit {
+    pub(crate) fn and(&mut self, operands: &mut Vec<Lit>) -> Lit {
         operands.retain(|&lit| lit != TRUE);
         operands.sort_unstable();
         operands.dedup();
@@ -90,7 +95,73 @@ impl Graph {
         Lit::positive(self.table[slot] as usize)
     }
 
-    pub(super) fn ite(&mut self, condition: Lit, then: Lit, otherwise: Lit) -> Lit {
+    pub(crate) fn or(&mut self, operands: impl IntoIterator<Item = Lit>) -> Lit {
+        !self.and(&mut operands.into_iter().map(|lit| !lit).collect())
+    }
+
+    /// The image of each node of `circuit`, with `inputs` for its variables.
+    pub(crate) fn add_gates(&mut self, circuit: &Circuit, inputs: &[Lit]) -> Vec<Lit> {
+        let (mut images, mut lits) = (inputs.to_vec(), Vec::new());
+        for (_, kind, operands) in circuit.gates() {
+            lits.clear();
+            lits.extend(operands.iter().map(|&lit| mapped(&images, lit).negated_if(kind == GateKind::Or)));
+            images.push(match kind {
+                GateKind::And => self.and(&mut lits),
+                GateKind::Or => !self.and(&mut lits),
+                GateKind::Xor => {
+                    lits.sort_unstable();
+                    self.ite(lits[0], !lits[1], lits[1])
+                }
+                GateKind::Ite => self.ite(lits[0], lits[1], lits[2]),
+            });
+        }
+        images
+    }
+
+    pub(crate) fn add_circuit(&mut self, circuit: &Circuit, inputs: &[Lit]) -> Lit {
+        let images = self.add_gates(circuit, inputs);
+        circuit.output().map_or(TRUE, |lit| mapped(&images, lit))
+    }
+
+    pub(crate) fn add_clauses(&mut self, clauses: &Clauses, inputs: &[Lit]) -> Lit {
+        let (mut lits, mut conjuncts) = (Vec::new(), Vec::new());
+        for clause in clauses.iter() {
+            lits.clear();
+            lits.extend(clause.iter().map(|&lit| !mapped(inputs, lit)));
+            conjuncts.push(!self.and(&mut lits));
+        }
+        self.and(&mut conjuncts)
+    }
+
+    /// The values of `roots`, given those of all inputs, which must be the leading nodes.
+    pub(crate) fn evaluate(&self, inputs: &[bool], roots: &[Lit]) -> Vec<bool> {
+        let mut values = vec![true];
+        for node in 1..self.node_count() {
+            let gate = || self.operands(node).iter().all(|&lit| holds(&values, lit));
+            values.push(if self.is_gate(node) { gate() } else { inputs[node - 1] });
+        }
+        roots.iter().map(|&root| holds(&values, root)).collect()
+    }
+
+    /// By node: whether one of `roots` reads it.
+    pub(crate) fn cone(&self, roots: impl IntoIterator<Item = Lit>) -> Vec<bool> {
+        let mut is_read = vec![false; self.node_count()];
+        roots.into_iter().for_each(|root| is_read[root.var()] = true);
+        for node in (1..self.node_count()).rev() {
+            if is_read[node] {
+                self.operands(node).iter().for_each(|lit| is_read[lit.var()] = true);
+            }
+        }
+        is_read
+    }
+
+    /// Those of the leading `variables` that `root` reads.
+    pub(crate) fn support(&self, root: Lit, variables: usize) -> Vec<Var> {
+        let is_read = self.cone([root]);
+        (0..variables).filter(|&var| is_read[var + 1]).collect()
+    }
+
+    pub(crate) fn ite(&mut self, condition: Lit, then: Lit, otherwise: Lit) -> Lit {
         // Normalised, so that a multiplexer and its complement share their gates.
         let flip = !if condition.is_positive() { then } else { otherwise }.is_positive();
         let (then, otherwise) = (then.negated_if(flip), otherwise.negated_if(flip));
@@ -109,7 +180,7 @@ impl Graph {
     }
 
     /// `[condition, then, otherwise]` if the gate is a multiplexer over its operands' operands.
-    pub(super) fn as_ite(&self, node: Var) -> Option<[Lit; 3]> {
+    pub(crate) fn as_ite(&self, node: Var) -> Option<[Lit; 3]> {
         let &[left, right] = self.operands(node) else { return None };
         if left.is_positive() || right.is_positive() {
             return None;
@@ -149,7 +220,7 @@ impl Graph {
 
     /// Copies the cones of `roots` from `source`, whose inputs are its leading nodes, with
     /// `inputs` in their place. Gates that constants cut off are never built.
-    pub(super) fn import(&mut self, source: &Self, roots: &[Lit], inputs: &[Lit]) -> Vec<Lit> {
+    pub(crate) fn import(&mut self, source: &Self, roots: &[Lit], inputs: &[Lit]) -> Vec<Lit> {
         const OPEN: Lit = Lit::positive(1);
         let first_gate = inputs.len() + 1;
         let end = roots.iter().map(|root| root.var() + 1).fold(first_gate, usize::max);
@@ -188,7 +259,7 @@ impl Graph {
     }
 
     /// For each literal, whether `root` can gain from its being true.
-    pub(super) fn polarities(&self, root: Lit) -> Vec<bool> {
+    pub(crate) fn polarities(&self, root: Lit) -> Vec<bool> {
         let mut wanted = vec![false; 2 * self.node_count()];
         wanted[root.index()] = true;
         for node in (1..=root.var()).rev() {
@@ -202,7 +273,7 @@ impl Graph {
     }
 
     /// The literals, none of them an unnegated gate, whose conjunction is `root`.
-    pub(super) fn conjuncts(&self, root: Lit) -> Vec<Lit> {
+    pub(crate) fn conjuncts(&self, root: Lit) -> Vec<Lit> {
         let mut seen = vec![false; 2 * root.var() + 2];
         let (mut found, mut stack) = (Vec::new(), vec![root]);
         while let Some(lit) = stack.pop() {
@@ -216,5 +287,54 @@ impl Graph {
             }
         }
         found
+    }
+}
+
+/// Copies cones one at a time, in time that does not depend on the rest of their graph.
+pub(crate) struct Copier {
+    /// By node.
+    images: Vec<Option<Lit>>,
+    copied: Vec<usize>,
+}
+
+impl Copier {
+    pub(crate) fn new(source: &Graph) -> Self {
+        Self { images: vec![None; source.node_count()], copied: Vec::new() }
+    }
+
+    /// To be called when the image of a variable has changed.
+    pub(crate) fn forget(&mut self) {
+        self.copied.drain(..).for_each(|node| self.images[node] = None);
+    }
+
+    pub(crate) fn copy(
+        &mut self,
+        source: &Graph,
+        target: &mut Graph,
+        root: Lit,
+        mut image_of: impl FnMut(&mut Graph, Var) -> Lit,
+    ) -> Lit {
+        let mut stack = vec![root.var()];
+        let image =
+            |images: &[Option<Lit>], lit: Lit| Some(images[lit.var()]?.negated_if(!lit.is_positive()));
+        while let Some(&node) = stack.last() {
+            let (height, operands) = (stack.len(), source.operands(node));
+            if self.images[node].is_none() {
+                stack
+                    .extend(operands.iter().map(|lit| lit.var()).filter(|&node| self.images[node].is_none()));
+                if stack.len() > height {
+                    continue;
+                }
+                self.images[node] = Some(match node > 0 && operands.is_empty() {
+                    true => image_of(target, node - 1),
+                    false => {
+                        target.and(&mut operands.iter().filter_map(|&lit| image(&self.images, lit)).collect())
+                    }
+                });
+                self.copied.push(node);
+            }
+            stack.pop();
+        }
+        image(&self.images, root).expect("it was just copied")
     }
 }

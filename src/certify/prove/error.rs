@@ -1,0 +1,35 @@
+//! Why proving has failed.
+
+use thiserror::Error;
+
+use crate::budget::Stopped;
+use crate::solve::SolveError;
+
+/// Why there is no certificate.
+#[derive(Clone, Debug, Error, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CertifyError {
+    /// A limit or an interrupt came first, in solving or in certifying.
+    #[error("a limit came before the certificate was complete")]
+    Stopped,
+    /// The outcome is not that of this model, or an engine has failed.
+    #[error("the verdict could not be certified: {0}")]
+    Failed(String),
+    /// The continuous variable of this name stands outside a last block of ∃.
+    #[error(
+        "{0} is continuous and not in a last block of ∃, and there are no certificates for such models yet"
+    )]
+    EarlyContinuous(String),
+}
+
+impl From<Stopped> for CertifyError {
+    fn from(_: Stopped) -> Self {
+        Self::Stopped
+    }
+}
+
+impl From<SolveError> for CertifyError {
+    fn from(error: SolveError) -> Self {
+        Self::Failed(error.to_string())
+    }
+}

@@ -1,0 +1,11 @@
+//! Certificates as text, in the syntax of `grammars/certificate.ebnf`.
+
+mod circuit;
+mod lines;
+mod parse;
+mod print;
+mod rules;
+
+pub use lines::ParseCertificateError;
+
+const MAGIC: &str = "qipkit-certificate";
