@@ -72,10 +72,8 @@ impl Desk {
 #[test]
 fn every_valid_fixture_gets_a_certificate_that_verifies() {
     let (desk, mut count) = (Desk::with_model(""), 0);
-    for line in include_str!("../fixtures/answers.tsv")
-        .lines()
-        .skip(1)
-        .filter(|line| !line.contains("error:") && !line.starts_with("continuous\t"))
+    for line in
+        include_str!("../fixtures/answers.tsv").lines().skip(1).filter(|line| !line.contains("error:"))
     {
         let fields: Vec<&str> = line.split('\t').collect();
         let index = fields.iter().position(|field| field.contains('/')).unwrap();
@@ -140,7 +138,7 @@ fn damaged_certificates_are_rejected_with_their_flaw() {
         ("rule 2 stage 2", "rule 2 stage 3", "stage 3 is not this player's"),
         ("play y=1", "play v=1", "the model has no variable v"),
         ("claim optimal 3", "claim false", "expected `strategy forall`"),
-        ("certificate 1", "certificate 2", "only version 1"),
+        ("certificate 1", "certificate 3", "only versions 1 and 2"),
         ("end\n", "", "cut short"),
     ] {
         assert!(proof.contains(sound), "{sound}");
@@ -148,6 +146,44 @@ fn damaged_certificates_are_rejected_with_their_flaw() {
     }
     desk.write("model", &GUARD.replace("2 z", "1 z"));
     desk.assert_flawed(&proof, "made for another model");
+}
+
+#[test]
+fn damaged_functions_are_rejected_with_their_flaw() {
+    // ∃1 ∀2 ∃3, where 3 must be the exclusive or of the others.
+    let desk = Desk::with_model("p cnf 3 4\ne 1 0\na 2 0\ne 3 0\n1 2 -3 0\n1 -2 3 0\n-1 2 3 0\n-1 -2 -3 0\n");
+    let proof = desk.forge("claim true\nstrategy exists circuit\nand $1 +2 1\nplay 1 0\nplay 3 +$1\nend\n");
+    desk.write("proof", &proof);
+    assert_eq!(desk.call(QIPCHECK, "model proof", 0), "c claim: true\ns VERIFIED\n");
+    for (sound, damaged, flaw) in [
+        // This one would win every play.
+        ("play 1 0\nplay 3 +$1", "play 1 +$1\nplay 3 0", "1 reads 2, which is not an earlier move"),
+        ("play 1 0\nplay 3 +$1", "branch 1 after 0 stage 1\npick 1 +2", "1 reads 2, which is not an earlier"),
+        ("play 1 0\nplay 3 +$1", "branch 1 after 0 stage 3\npick 1 +2", "not an earlier move"),
+        ("play 1 0", "play 2 0", "it sets 2, which is the opponent's"),
+        ("+2 1", "+2 0", "it has no answer to the reply 2=1"),
+        ("play 3 +$1", "play 3 -$1\nlemma\ngoal 1", "its goal can hold in a play that it loses"),
+        ("+2 1", "+2 +$1", "damaged:5:11: there is no such gate before this line"),
+        ("certificate 2", "certificate 1", "expected `strategy exists`"),
+    ] {
+        assert!(proof.contains(sound), "{sound}");
+        desk.assert_flawed(&proof.replace(sound, damaged), flaw);
+    }
+}
+
+#[test]
+fn huge_coefficients_and_wide_integers_are_certified() {
+    for (weight, most, optimum) in [("1e30", "3", "1"), ("1", "1000000000", "1000000002")] {
+        let desk = Desk::with_model(&format!(
+            "MINIMIZE\nx + 2 z\nSUBJECT TO\n{weight} x + z - y >= 1\nBOUNDS\n\
+             0 <= x <= {most}\n0 <= y <= {most}\nGENERALS\nx y\nBINARIES\nz\nEXISTS\nx z\nALL\ny\nORDER\nx y z\nEND\n"
+        ));
+        desk.call(QIPSOLVE, "model --certificate proof", 10);
+        assert_eq!(
+            desk.call(QIPCHECK, "model proof", 0),
+            format!("c claim: optimal {optimum}\ns VERIFIED\n")
+        );
+    }
 }
 
 #[test]
@@ -249,7 +285,7 @@ fn functions_and_drawings_come_from_both_programs() {
     assert_eq!(desk.read("made.aag"), "aag 1 1 0 2 0\n2\n2\n1\ni0 1\no0 2\no1 result\nc\nSAT\n");
     assert_eq!(desk.read("made.aag"), desk.read("checked.aag"));
     assert_eq!(desk.read("made.dot"), desk.read("checked.dot"));
-    assert!(desk.read("made.dot").contains("when 1 >= 1\\lplay 2=1\\l"));
+    assert!(desk.read("made.dot").contains("play 2 = 1\\l"));
 
     desk.write("model", &GUARD.replace('z', "z\"&"));
     desk.call(QIPSOLVE, "model --dot made.dot", 10);
@@ -259,11 +295,14 @@ fn functions_and_drawings_come_from_both_programs() {
 
 #[test]
 fn a_limit_during_certifying_keeps_the_verdict_and_writes_nothing() {
-    // Algebra solves this at once, but its strategy has a rule for each first move.
+    // Algebra solves this at once. With an objective it is no formula, and its proof is by multipliers.
     let desk = Desk::with_model("");
-    desk.write("model", &desk.call(QIPGEN, "random-parity 60", 0));
-    let answer = desk.answer("model --certificate proof --time-limit 3", 20);
-    assert_eq!((&answer["status"], &answer["certified"]), (&json!("false"), &json!(false)));
+    desk.write(
+        "model",
+        &desk.call(QIPGEN, "random-parity 60 --to qlp", 0).replace("MINIMIZE\n", "MINIMIZE\nx_1\n"),
+    );
+    let answer = desk.answer("model --certificate proof --time-limit 2", 20);
+    assert_eq!((&answer["status"], &answer["certified"]), (&json!("infeasible"), &json!(false)));
     assert_eq!(desk.file_count(), 1);
 }
 
@@ -302,9 +341,13 @@ fn moves_are_listed_up_to_a_count() {
 
 #[test]
 fn the_checker_names_no_engine_and_no_floating_point() {
-    let files: Vec<_> =
-        fs::read_dir("src/certify/check").unwrap().map(|entry| entry.unwrap().path()).collect();
-    assert!(!files.is_empty());
+    let (mut folders, mut files) = (vec![Path::new("src/certify/check").to_owned()], Vec::new());
+    while let Some(folder) = folders.pop() {
+        for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+            if path.is_dir() { folders.push(path) } else { files.push(path) }
+        }
+    }
+    assert!(files.len() > 10);
     for file in files {
         let code = fs::read_to_string(&file).unwrap();
         for banned in ["::engine", "::simplify", "::solve:", "::prove", "::staged", "f32", "f64"] {

@@ -85,12 +85,15 @@ fn moves_are_listed_and_assumed_with_continuous_variables() {
 }
 
 #[test]
-fn what_has_no_certificate_yet_is_refused_before_solving() {
+fn what_has_no_certificate_is_refused_before_solving() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("model.cert");
-    let output = qipsolve(&format!("--certificate {}", path.display()), &generate("location 2"));
+    // ∀'s rows hold the second move of ∃.
+    let model = "MINIMIZE\nspeed + v\nSUBJECT TO\nUNCERTAINTY SUBJECT TO\nv + b <= 1\nBOUNDS\n0 <= speed <= 1\n\
+                 BINARIES\nu b v\nEXISTS\nspeed b\nALL\nu v\nORDER\nspeed u b v\nEND\n";
+    let output = qipsolve(&format!("--certificate {}", path.display()), model);
     assert_eq!((output.status.code(), text(output.stdout).as_str(), path.exists()), (Some(1), "", false));
-    assert!(text(output.stderr).contains("capacity_1 is continuous"));
+    assert!(text(output.stderr).contains("speed is continuous"));
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use thiserror::Error;
 
-use crate::model::{Domain, Matrix, Model, Names, Number, Objective, Player, Program, Row};
+use crate::model::{Domain, Matrix, Model, Names, Number, Objective, Player, Program, Relation, Row, Var};
 use crate::solve::{
     EngineChoice, Limits, Opening, Outcome, SolveError, SolveOptions, Status, remaining, solve_after,
     solve_watched,
@@ -47,7 +47,7 @@ impl Asker {
     }
 
     /// The outcome after `play`, which it extends to the end of the next block if the mover has a best move.
-    pub(super) fn advance(&self, model: &Model, play: &mut Vec<Number>) -> Result<Outcome, Halt> {
+    pub(crate) fn advance(&self, model: &Model, play: &mut Vec<Number>) -> Result<Outcome, Halt> {
         let end = model.prefix().blocks().get(model.prefix().level(play.len())).map(|block| block.vars.end);
         loop {
             let opening = Opening::of_leading(model, play);
@@ -61,8 +61,48 @@ impl Asker {
         }
     }
 
+    /// A [`Self::solution`] in the variables of `model` that begins with `play`.
+    pub(crate) fn completion(
+        &self,
+        model: &Model,
+        rows: &[Row],
+        play: &[Number],
+        objective: Option<Objective>,
+    ) -> Result<Option<Vec<Number>>, Halt> {
+        let domains = (0..model.variable_count()).map(|var| model.domain(var).clone()).collect();
+        let fix =
+            |(var, value): (Var, &Number)| Row::new(vec![(var, Number::ONE)], Relation::Equal, value.clone());
+        self.solution(
+            domains,
+            rows.iter().cloned().chain(play.iter().enumerate().map(fix)).collect(),
+            objective,
+        )
+    }
+
+    /// A change of ∃'s continuous variables that keeps every row and bound, and gains 1 or more.
+    pub(crate) fn improving_ray(&self, model: &Model) -> Result<Option<Vec<Number>>, Halt> {
+        let Some((program, objective)) =
+            model.program().and_then(|program| Some((program, program.objective.as_ref()?)))
+        else {
+            return Ok(None);
+        };
+        let recession = |(var, domain): (Var, &Domain)| {
+            let is_fixed = !domain.is_continuous() || model.prefix().owner(var) == Player::ForAll;
+            let [lower, upper] = <[_; 2]>::from(domain.bounds())
+                .map(|end| (is_fixed || end.is_some()).then_some(Number::ZERO));
+            Domain::Continuous { lower, upper }
+        };
+        let rows = program.rows.iter().map(|row| Row::new(row.terms().to_vec(), row.relation, Number::ZERO));
+        let gain = Row::new(objective.costs().collect(), Relation::AtMost, -Number::ONE);
+        self.solution(
+            program.domains.iter().enumerate().map(recession).collect(),
+            rows.chain([gain]).collect(),
+            None,
+        )
+    }
+
     /// Values with which `rows` hold, the best if there is an objective with a bound.
-    pub(super) fn solution(
+    pub(crate) fn solution(
         &self,
         domains: Vec<Domain>,
         rows: Vec<Row>,

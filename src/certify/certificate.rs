@@ -61,6 +61,7 @@ pub(super) struct Goal {
 pub(super) enum Evidence {
     Rules(RuleStrategy),
     Circuit(CircuitStrategy),
+    Affine(AffineStrategy),
 }
 
 /// What a literal of a [`CircuitStrategy`] speaks of.
@@ -111,6 +112,57 @@ pub(super) struct Branch<Function> {
     pub(super) picks: Vec<(Name, Function)>,
 }
 
+/// A tree of moves for a program, which claims that no strategy of the loser beats all its paths.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct AffineStrategy {
+    /// For ∃: a direction in which the continuous variables improve the objective without end.
+    pub(super) ray: Values,
+    /// Values with which the winner's system holds; 0 if not listed.
+    pub(super) witness: Option<Values>,
+    /// What a branch does not pick is 0.
+    pub(super) branches: Vec<Branch<Affine>>,
+    /// Empty if a SAT solver is to find it.
+    pub(super) proof: Vec<Inference>,
+    /// Present if dynamic programming with these tables takes the place of a proof.
+    pub(super) knapsack: Option<Vec<TableShape>>,
+}
+
+/// A [`Table`](super::check::knapsack::table::Table) for the checker to fill in.
+/// Invariant: the steps are positive, the price is not negative, and all are below 2³¹.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct TableShape {
+    /// How many of the leading items it knows of.
+    pub(super) items: usize,
+    pub(super) budget_step: i64,
+    pub(super) room_step: i64,
+    pub(super) price: i64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Affine {
+    pub(super) terms: Values,
+    pub(super) constant: Number,
+}
+
+impl Affine {
+    pub(super) fn at(&self, values: &[Number]) -> Number {
+        self.terms.iter().map(|(read, a)| a * &values[*read]).sum::<Number>() + &self.constant
+    }
+}
+
+/// A step in refuting the loser's [`Challenge`](super::check::affine::challenge::Challenge).
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Inference {
+    /// First the case that this integer column is at most the number, then the other.
+    Split(usize, Number),
+    /// First the case that this row holds, then the other.
+    Test(usize),
+    /// Adds up rows that hold, or the failures of those that do not. That ends the case, or tightens bounds.
+    Combine(Vec<(Lit, Number)>),
+    /// Ends the case, since no alternative of this clause is left.
+    Exhaust(usize),
+}
+
 /// Rules with constant moves.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct RuleStrategy {
@@ -150,6 +202,7 @@ impl Certificate {
         let count = |evidence: &Evidence| match evidence {
             Evidence::Rules(strategy) => strategy.rules.len(),
             Evidence::Circuit(strategy) => strategy.branches.len().max(1),
+            Evidence::Affine(strategy) => strategy.branches.len().max(1),
         };
         self.strategies.iter().map(count).sum()
     }

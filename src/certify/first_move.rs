@@ -8,7 +8,7 @@ use thiserror::Error;
 
 use super::certificate::{Certificate, Claim, Evidence};
 use super::check::identity::lexicon;
-use super::prove::{CertifyError, admit, prove};
+use super::prove::{CertifyError, Method, prove};
 use crate::model::{Model, Number, Player, Sense};
 use crate::solve::{Opening, SolveError, SolveOptions, Status, solve_after};
 
@@ -46,7 +46,7 @@ pub(crate) fn certify_move(
     claimed: Option<&Number>,
     options: &SolveOptions,
 ) -> Result<Certificate, MoveError> {
-    admit(model)?;
+    Method::Rules.admit(model)?;
     let opening = Opening::new(model, values).map_err(MoveError::Flawed)?;
     let length = model.first_move_len();
     if let Some(var) = (length..model.variable_count()).find(|&var| opening.value(var).is_some()) {
@@ -71,7 +71,7 @@ pub(crate) fn certify_move(
         (_, None, None) => Claim::True,
     };
     let whole = opening.completed(0..length, outcome.best_move()).unwrap_or_default();
-    let certificate = prove(model, claim, &whole, options)?;
+    let certificate = prove(model, claim, &whole, Method::Rules, options)?;
     if !opens_with(&certificate, model, &opening) {
         return Err(CertifyError::Failed("the strategy opens with another move".to_owned()).into());
     }

@@ -2,13 +2,17 @@
 
 use fastrand::Rng;
 
-use super::certificate::{Certificate, CircuitStrategy, Claim, Evidence, Signal};
+use super::certificate::{
+    Affine, AffineStrategy, Certificate, CircuitStrategy, Claim, Evidence, Signal, TableShape,
+};
+use super::check::affine::challenge::is_admissible;
+use super::check::affine::clausal;
 use super::check::identity::digest;
-use super::prove::prove;
-use super::{MoveError, certify, certify_move, with_functions, write_aiger};
+use super::prove::{Method, prove};
+use super::{MoveError, admit, certify, certify_move, with_functions, write_aiger};
 use crate::budget::Budget;
 use crate::engine::brute::{self, Value};
-use crate::generate::small::{self, Features};
+use crate::generate::small::{self, Family, Features};
 use crate::model::{Domain, Lit, Matrix, Model, Number, Player, Sense};
 use crate::oracle::SatBackend;
 use crate::solve::{EngineChoice, SolveOptions, solve};
@@ -28,20 +32,27 @@ fn game(seed: u64) -> Model {
     }
 }
 
-fn certified(seeds: std::ops::Range<u64>) -> impl Iterator<Item = (u64, Model, Certificate)> {
+fn counts(model: &Model) -> bool {
+    let is_dependent = model.program().is_some_and(|program| program.is_decision_dependent(model.prefix()));
+    !is_dependent && model.prefix().blocks().len() <= 3 && clausal::step(model, Player::ForAll).is_some()
+}
+
+fn certified(seeds: impl Iterator<Item = u64>) -> impl Iterator<Item = (u64, Model, Certificate)> {
     seeds.map(|seed| {
         let model = game(seed);
         let engine = if seed % 5 == 0 { EngineChoice::Auto } else { EngineChoice::Brute };
         let outcome = solve(&model, &SolveOptions { engine, ..options() }).unwrap();
-        // Formulas get rules too, as they do for `--move`.
-        let certificate = match outcome.status.winner().filter(|_| model.program().is_none() && seed % 12 < 6)
-        {
-            Some(winner) => prove(
-                &model,
-                if winner == Player::Exists { Claim::True } else { Claim::False },
-                &[],
-                &options(),
-            ),
+        // Small games would all get one form, so each is asked for in turn.
+        let is_affine = model.program().is_some_and(|program| is_admissible(&model, program));
+        let only_counts = is_affine && counts(&model);
+        let method = match seed / 6 % 3 {
+            0 => Some(Method::Rules),
+            1 if only_counts => Some(Method::Countermoves),
+            _ => is_affine.then_some(Method::Proof),
+        };
+        let first_move: Vec<Number> = outcome.best_move().iter().map(|entry| entry.1.clone()).collect();
+        let certificate = match method {
+            Some(method) => prove(&model, Claim::of(&outcome).unwrap(), &first_move, method, &options()),
             None => certify(&model, &outcome, &options()),
         };
         let certificate = certificate.unwrap_or_else(|error| panic!("seed {seed}: {error}"));
@@ -135,10 +146,36 @@ fn damage_circuit(strategy: &mut CircuitStrategy, names: usize, rng: &mut Rng) -
     Some(())
 }
 
+fn damage_affine(strategy: &mut AffineStrategy, names: usize, rng: &mut Rng) -> Option<()> {
+    let (name, nudge) = (rng.choice(0..names)?, Number::from(rng.i64(-2..=2)));
+    match rng.u8(..7) {
+        0 => {
+            rng.choice(&mut strategy.branches).and_then(|branch| rng.choice(&mut branch.picks))?.1.constant +=
+                nudge
+        }
+        1 => rng
+            .choice(&mut strategy.branches)
+            .and_then(|branch| rng.choice(&mut branch.picks))?
+            .1
+            .terms
+            .push((name, nudge)),
+        2 => rng
+            .choice(&mut strategy.branches)?
+            .picks
+            .push((name, Affine { terms: Vec::new(), constant: nudge })),
+        3 => strategy.witness = rng.bool().then(|| vec![(name, nudge)]),
+        4 => _ = strategy.proof.remove(rng.choice(0..strategy.proof.len())?),
+        5 => strategy.ray.push((name, nudge)),
+        _ => strategy.proof.clear(),
+    }
+    Some(())
+}
+
 fn damage(certificate: &mut Certificate, rng: &mut Rng) -> Option<()> {
     let names = certificate.names.len();
     let strategy = match rng.choice(&mut certificate.strategies)? {
         Evidence::Rules(strategy) => strategy,
+        Evidence::Affine(strategy) => return damage_affine(strategy, names, rng),
         Evidence::Circuit(strategy) => return damage_circuit(strategy, names, rng),
     };
     let rule = rng.choice(&mut strategy.rules)?;
@@ -249,7 +286,7 @@ fn simulate(file: &[u8], inputs: &[bool]) -> (Vec<bool>, String) {
 
 #[test]
 fn aiger_functions_win_every_play_and_read_only_earlier_moves() {
-    for (seed, model, certificate) in certified(6000..7800).filter(|entry| entry.1.program().is_none()) {
+    for (seed, model, certificate) in certified((6000..7800).filter(|&seed| game(seed).program().is_none())) {
         let mut file = Vec::new();
         let certificate = with_functions(&model, &certificate, &options()).unwrap().unwrap_or(certificate);
         write_aiger(&mut file, &model, &certificate, seed % 4 < 2).unwrap();
@@ -279,4 +316,91 @@ fn aiger_functions_win_every_play_and_read_only_earlier_moves() {
             }
         }
     }
+}
+
+/// Continuous moves of both players, against the scenario tree where that is small enough.
+#[test]
+fn mixed_games_get_certificates_and_no_other_value_passes() {
+    let (mut followed, mut optima) = (0, 0);
+    for seed in 0..500 {
+        let rng = &mut Rng::with_seed(seed);
+        let family = rng
+            .choice([Family::Scattered, Family::TwoStage, Family::Static, Family::Wide, Family::Interdiction])
+            .unwrap();
+        let model = small::mixed(rng, family, seed % 7 == 0);
+        if admit(&model).is_err() {
+            continue;
+        }
+        let exact = SolveOptions { exact: true, ..options() };
+        let outcome = solve(&model, &exact).unwrap();
+        let made = certify(&model, &outcome, &exact)
+            .unwrap_or_else(|error| panic!("seed {seed}: {error}\n{model:?}"));
+        let text = made.to_string();
+        let mut certificate: Certificate = text.parse().unwrap_or_else(|error| panic!("{error}\n{text}"));
+        assert_eq!(certificate.check(&model), Ok(()), "seed {seed}\n{text}");
+        if !matches!(family, Family::Wide) {
+            let value = brute::tree::solve(&model, &[], &Budget::unlimited()).unwrap().0;
+            assert!(is_true(certificate.claim(), &model, &value), "seed {seed}");
+        }
+        followed += usize::from(text.contains("\n follow "));
+        if let Claim::Optimal(claimed) = &mut certificate.claim {
+            *claimed += Number::from(if seed % 2 == 0 { 1 } else { -1 }) / Number::from(1_000_000_007);
+            assert!(certificate.check(&model).is_err(), "seed {seed}");
+            optima += 1;
+        }
+    }
+    assert!(followed > 30 && optima > 100, "{followed} {optima}");
+}
+
+/// ∃ blocks items within a budget, and ∀ packs the rest.
+fn knapsack_interdiction(rng: &mut Rng) -> Model {
+    let count = rng.usize(1..=6);
+    let mut sum = |name: &str, least| {
+        (0..count).map(|item| format!(" + {} {name}{item}", rng.u8(least..9))).collect::<String>()
+    };
+    let (profit, uses, weights) = (sum("y", 1), sum("x", 0), sum("y", 0));
+    let pairs: String =
+        (0..count).filter(|_| rng.u8(..6) > 0).map(|i| format!("x{i} + y{i} <= 1\n")).collect();
+    let [x, y] = ["x", "y"].map(|name| (0..count).map(|item| format!("{name}{item} ")).collect::<String>());
+    let text = format!(
+        "MINIMIZE\n{profit}\nSUBJECT TO\n{uses} <= {}\nUNCERTAINTY SUBJECT TO\n{weights} <= {}\n{pairs}\
+         BINARIES\n{x}{y}\nEXISTS\n{x}\nALL\n{y}\nORDER\n{x}{y}\nEND\n",
+        rng.usize(..3 * count),
+        rng.usize(..4 * count)
+    );
+    crate::read(text.as_bytes(), &Default::default()).unwrap().model
+}
+
+#[test]
+fn knapsack_tables_prove_the_optimum_and_no_other_value_whatever_their_shape() {
+    let mut tabled = 0;
+    for seed in 0..600 {
+        let rng = &mut Rng::with_seed(seed);
+        let model = knapsack_interdiction(rng);
+        let outcome = solve(&model, &SolveOptions { engine: EngineChoice::Brute, ..options() }).unwrap();
+        let first_move: Vec<Number> = outcome.best_move().iter().map(|entry| entry.1.clone()).collect();
+        let made =
+            prove(&model, Claim::of(&outcome).unwrap(), &first_move, Method::Proof, &options()).unwrap();
+        let mut certificate: Certificate = made.to_string().parse().unwrap();
+        assert_eq!(certificate.check(&model), Ok(()), "seed {seed}\n{made}");
+        if let Evidence::Affine(AffineStrategy { knapsack: Some(tables), .. }) =
+            &mut certificate.strategies[1]
+        {
+            let (items, price) = (rng.usize(..8), rng.i64(0..2) * rng.i64(0..300));
+            tables.push(TableShape { items, budget_step: rng.i64(1..5), room_step: rng.i64(1..4), price });
+            tables.push(TableShape {
+                items: 6,
+                budget_step: rng.i64(1..5),
+                room_step: 1,
+                price: rng.i64(0..99),
+            });
+            tabled += 1;
+        }
+        assert_eq!(certificate.check(&model), Ok(()), "seed {seed}\n{certificate}");
+        for error in [-1, 1] {
+            certificate.claim = Claim::Optimal(outcome.objective.clone().unwrap() + Number::from(error));
+            assert!(certificate.check(&model).is_err(), "seed {seed}\n{certificate}");
+        }
+    }
+    assert!(tabled > 500, "{tabled}");
 }

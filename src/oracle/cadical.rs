@@ -52,10 +52,20 @@ pub(super) struct Cadical {
 
 impl Cadical {
     pub(super) fn new(budget: &Budget) -> Self {
+        Self::with_inprocessing(true, budget)
+    }
+
+    pub(super) fn without_inprocessing(budget: &Budget) -> Self {
+        Self::with_inprocessing(false, budget)
+    }
+
+    fn with_inprocessing(inprocesses: bool, budget: &Budget) -> Self {
         let mut solver = CaDiCaL::default();
         // Factoring invents variables, which would collide with those that we add later.
         // Profiling reads the clock several times a call.
-        for (option, value) in [("factor", 0), ("profile", 0), ("lucky", 0)] {
+        for (option, value) in
+            [("factor", 0), ("profile", 0), ("lucky", 0), ("inprocessing", inprocesses.into())]
+        {
             solver.set_option(option, value).expect("the option exists");
         }
         let meter = Rc::new(Meter {

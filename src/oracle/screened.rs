@@ -2,15 +2,28 @@
 //!
 //! A checker asks hundreds of thousands of questions that a few steps of propagation answer.
 
+use super::cadical::Cadical;
 use super::parity::{eliminate, recover_xors};
 use super::{Sat, SatBackend};
 use crate::budget::{Budget, Stopped};
 use crate::model::{Clauses, Inequality, Interval, Lit};
 
 const WORK_PER_VISIT: u64 = 15;
+const QUICK_WORK: u64 = if cfg!(test) { 300_000 } else { 100_000_000 };
+
+/// A solver, with how many of the variables and clauses it has been told.
+struct Inner {
+    sat: Box<dyn Sat>,
+    variables: usize,
+    clauses: usize,
+}
 
 pub(crate) struct Screened {
-    inner: Box<dyn Sat>,
+    /// The second takes the questions that the first has no quick answer to. Inprocessing pays only there:
+    /// between many small questions, undoing it would take most of the time.
+    solvers: Vec<Inner>,
+    /// The one that has answered last.
+    answered: usize,
     /// All but units. The first two literals of each are watched.
     clauses: Vec<Box<[Lit]>>,
     /// By literal: the clauses that watch it.
@@ -20,9 +33,7 @@ pub(crate) struct Screened {
     /// Between calls it holds what follows from the clauses alone.
     trail: Vec<Lit>,
     is_refuted: bool,
-    /// What the inner solver has not been told yet, and how many variables it has.
-    untold: Clauses,
-    inner_variables: usize,
+    given: Clauses,
     /// The assumptions, if they were refuted without the inner solver.
     core: Option<Vec<Lit>>,
     budget: Budget,
@@ -30,19 +41,25 @@ pub(crate) struct Screened {
 
 impl Screened {
     pub(crate) fn new(backend: SatBackend, budget: &Budget) -> Self {
-        let (clauses, watches, is_true, trail, untold) = Default::default();
-        let (inner, budget) = (backend.create(budget), budget.clone());
+        let (clauses, watches, is_true, trail, given) = Default::default();
+        let quick = (backend == SatBackend::Cadical)
+            .then(|| Box::new(Cadical::without_inprocessing(budget)) as Box<dyn Sat>);
+        let solvers = quick
+            .into_iter()
+            .chain([backend.create(budget)])
+            .map(|sat| Inner { sat, variables: 0, clauses: 0 })
+            .collect();
         Self {
-            inner,
+            solvers,
+            answered: 0,
             clauses,
             watches,
             is_true,
             trail,
             is_refuted: false,
-            untold,
-            inner_variables: 0,
+            given,
             core: None,
-            budget,
+            budget: budget.clone(),
         }
     }
 
@@ -115,12 +132,29 @@ impl Screened {
         Ok(values.map(|values| values.into_iter().map(|(var, value)| Lit::new(var, value == 1)).collect()))
     }
 
+    /// Whether Gaussian elimination refutes the clauses.
+    pub(crate) fn refutes_by_parity(&self) -> Result<bool, Stopped> {
+        Ok(self.is_refuted || self.parity_guess()?.is_none())
+    }
+
     fn ask_inner(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
-        (self.inner_variables..self.is_true.len() / 2).for_each(|_| _ = self.inner.new_var());
-        self.inner_variables = self.is_true.len() / 2;
-        std::mem::take(&mut self.untold).iter().for_each(|clause| self.inner.add_clause(clause));
-        self.core = None;
-        self.inner.solve(assumptions)
+        let last = self.solvers.len() - 1;
+        (self.answered, self.core) = (if assumptions.is_empty() { last } else { 0 }, None);
+        loop {
+            let Inner { sat, variables, clauses } = &mut self.solvers[self.answered];
+            (*variables..self.is_true.len() / 2).for_each(|_| _ = sat.new_var());
+            (*clauses..self.given.len()).for_each(|index| sat.add_clause(self.given.get(index)));
+            let loading = (200 * self.given.literals().len() * usize::from(*clauses == 0)) as u64;
+            (*variables, *clauses) = (self.is_true.len() / 2, self.given.len());
+            if self.answered == last {
+                return sat.solve(assumptions);
+            } else if let Some(is_met) =
+                self.budget.within(QUICK_WORK + loading, || sat.solve(assumptions))?
+            {
+                return Ok(is_met);
+            }
+            self.answered += 1;
+        }
     }
 }
 
@@ -135,7 +169,7 @@ impl Sat for Screened {
         if self.is_refuted || clause.iter().any(|lit| self.is_true[lit.index()]) {
             return;
         }
-        self.untold.push(clause.iter().copied());
+        self.given.push(clause.iter().copied());
         let mut open: Vec<Lit> =
             clause.iter().copied().filter(|&lit| !self.is_true[(!lit).index()]).collect();
         open.sort_unstable();
@@ -164,10 +198,10 @@ impl Sat for Screened {
     }
 
     fn value(&self, lit: Lit) -> bool {
-        self.inner.value(lit)
+        self.solvers[self.answered].sat.value(lit)
     }
 
     fn core(&mut self) -> Vec<Lit> {
-        self.core.clone().unwrap_or_else(|| self.inner.core())
+        self.core.clone().unwrap_or_else(|| self.solvers[self.answered].sat.core())
     }
 }

@@ -7,9 +7,7 @@ mod show;
 
 use super::asker::{Asker, Halt};
 use super::values::{Values, named};
-use crate::model::{
-    Domain, Matrix, Model, Number, Player, Program, Relation, Row, Var, spell_bounds, spell_row,
-};
+use crate::model::{Domain, Matrix, Model, Player, Var, spell_bounds, spell_row};
 use crate::solve::{Outcome, SolveError, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,7 +65,6 @@ pub(crate) fn explain(
         return Err(SolveError::Unsupported(reason.to_owned()).into());
     }
     let model = &*model.to_rows();
-    let program = model.program().expect("it is in rows");
     if is_lost {
         let (kept, game) = rows::conflict(model, Player::Exists, own[0], asker)?;
         let (cause, plays) = plays::refuting(&game, asker)?;
@@ -76,7 +73,7 @@ pub(crate) fn explain(
         let (kept, _) = rows::conflict(model, Player::ForAll, own[1], asker)?;
         return Ok(with_rows(model, Player::ForAll, &kept, plain(Cause::EmptyUncertainty, Vec::new())));
     }
-    Ok(match improving_ray(model, program, asker)? {
+    Ok(match asker.improving_ray(model)? {
         Some(ray) => {
             let moving = (0..ray.len()).filter(|&var| !ray[var].is_zero());
             plain(Cause::Ray, vec![named(model, moving, &ray)])
@@ -108,22 +105,4 @@ fn with_rows(model: &Model, owner: Player, kept: &[usize], explanation: Explanat
         .filter(|&var| given[var] != [None, None])
         .map(|var| spell_bounds(name(var), &given[var]));
     Explanation { rows: kept.iter().map(shown).collect(), bounds: bounds.collect(), ..explanation }
-}
-
-/// A change of ∃'s continuous variables that keeps every row and bound, and gains 1 or more.
-fn improving_ray(model: &Model, program: &Program, asker: &Asker) -> Result<Option<Vec<Number>>, Halt> {
-    let Some(objective) = &program.objective else { return Ok(None) };
-    let recession = |(var, domain): (Var, &Domain)| {
-        let is_fixed = !domain.is_continuous() || model.prefix().owner(var) == Player::ForAll;
-        let [lower, upper] =
-            <[_; 2]>::from(domain.bounds()).map(|end| (is_fixed || end.is_some()).then_some(Number::ZERO));
-        Domain::Continuous { lower, upper }
-    };
-    let rows = program.rows.iter().map(|row| Row::new(row.terms().to_vec(), row.relation, Number::ZERO));
-    let gain = Row::new(objective.costs().collect(), Relation::AtMost, -Number::ONE);
-    asker.solution(
-        program.domains.iter().enumerate().map(recession).collect(),
-        rows.chain([gain]).collect(),
-        None,
-    )
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::advise::asker::{Asker, Halt};
-use crate::model::{Domain, Model, Number, Objective, Relation, Row, Sense, Var};
+use crate::model::{Domain, Model, Number, Objective, Row, Sense, Var};
 
 /// Listing gives up after looking at this many terms.
 const MOST_STEPS: usize = 1_000_000;
@@ -18,12 +18,8 @@ pub(super) fn opponents_moves(
     let block = &model.prefix().blocks()[model.prefix().level(play.len())];
     let rows = model.program().map_or(&[][..], |program| program.system(block.player));
     let completion = |known: &[Number], objective| {
-        let domains = (0..model.variable_count()).map(|var| model.domain(var).clone()).collect();
-        let fix =
-            |(var, value): (Var, &Number)| Row::new(vec![(var, Number::ONE)], Relation::Equal, value.clone());
-        let rows = rows.iter().cloned().chain(known.iter().enumerate().map(fix)).collect();
         Ok::<_, Halt>(
-            asker.solution(domains, rows, objective)?.map(|values| values[..block.vars.end].to_vec()),
+            asker.completion(model, rows, known, objective)?.map(|values| values[..block.vars.end].to_vec()),
         )
     };
     let mut lister = Lister { model, rows, end: block.vars.end, most, steps: 0, found: Vec::new() };

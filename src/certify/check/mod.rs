@@ -4,25 +4,32 @@
 //! `translate::clausal`, and of `oracle/` the encoder of graphs, unit propagation, Gaussian elimination and
 //! CaDiCaL. Any other SAT solver can stand in for the last three.
 
+pub(super) mod affine;
 mod circuit;
 mod dimacs;
 mod flaw;
 pub(super) mod identity;
+pub(super) mod knapsack;
 pub(super) mod rules;
 
+use affine::challenge::Challenge;
 pub use dimacs::Obligation;
 pub use flaw::Flaw;
 use indexmap::IndexSet;
 
 use super::certificate::{Certificate, Evidence, Target};
+use crate::budget::Budget;
 use crate::model::strategy::Strategy;
 use crate::model::{Model, Var};
+use crate::oracle::SatBackend;
 use crate::translate::encode::ClauseSink;
 
 /// A strategy whose names and stages make sense for the model.
 enum Resolved<'a> {
     Rules(&'a mut rules::Checker<'a>),
     Circuit(&'a Model, Strategy),
+    /// One that comes without a proof.
+    Affine(Challenge<'a>),
 }
 
 impl Certificate {
@@ -31,6 +38,14 @@ impl Certificate {
         self.each_strategy(model, |resolved, words| match resolved {
             Resolved::Rules(checker) => rules::check(checker),
             Resolved::Circuit(formula, strategy) => circuit::check(formula, &strategy, words),
+            Resolved::Affine(challenge) => {
+                let (mut solver, flaw) = (SatBackend::Cadical.create(&Budget::unlimited()), |cause| {
+                    Flaw::of(challenge.winner, cause)
+                });
+                affine::clausal::encode(&challenge, &mut solver, None).map_err(flaw)?;
+                let is_met = solver.solve(&[]).expect("the budget is unlimited");
+                if is_met { Err(flaw("the opponent can answer all its branches")) } else { Ok(()) }
+            }
         })
     }
 
@@ -44,6 +59,11 @@ impl Certificate {
         self.each_strategy(model, |resolved, _| {
             match resolved {
                 Resolved::Rules(checker) => rules::add_obligation(checker, &mut rest, &mut flaws)?,
+                Resolved::Affine(challenge) => {
+                    flaws.push((&mut rest).new_var());
+                    affine::clausal::encode(&challenge, &mut &mut rest, flaws.last().copied())
+                        .map_err(|cause| Flaw::of(challenge.winner, cause))?
+                }
                 Resolved::Circuit(formula, strategy) => {
                     circuit::add_obligation(formula, &strategy, &mut rest, &mut flaws)
                 }
@@ -100,6 +120,8 @@ impl Certificate {
                         &words,
                     )
                 }
+                Evidence::Affine(strategy) => affine::resolve(model, goal, strategy, (&variables, &words))?
+                    .map_or(Ok(()), |challenge| visit(Resolved::Affine(challenge), &words)),
                 Evidence::Circuit(strategy) => {
                     let formula = model
                         .as_formula()

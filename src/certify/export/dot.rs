@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use crate::certify::certificate::{
     Branch, Certificate, CircuitStrategy, Evidence, RuleStrategy, Signal, Values, player_word,
 };
-use crate::model::{Lit, Number, Relation, spell_row};
+use crate::model::{Lit, Number, Relation, spell_row, spell_sum};
 
 const ITEMS_PER_LINE: usize = 6;
 
@@ -42,6 +42,18 @@ pub(crate) fn write_dot(out: &mut dyn Write, certificate: &Certificate) -> io::R
         writeln!(out, "  subgraph cluster_{player} {{\n    label={};", label([title]))?;
         match evidence {
             Evidence::Rules(strategy) => draw_rules(out, certificate, strategy, player),
+            Evidence::Affine(strategy) => {
+                draw_branches(out, (certificate, player), &strategy.branches, |function| {
+                    let terms =
+                        function.terms.iter().map(|(name, a)| (certificate.names[*name].as_str(), a.clone()));
+                    spell_sum(
+                        [("", function.constant.clone())]
+                            .into_iter()
+                            .filter(|term| !term.1.is_zero())
+                            .chain(terms),
+                    )
+                })
+            }
             Evidence::Circuit(strategy) => draw_circuit(out, certificate, strategy, player),
         }?;
         writeln!(out, "  }}")?;

@@ -2,6 +2,7 @@
 
 use thiserror::Error;
 
+use crate::advise::Halt;
 use crate::budget::Stopped;
 use crate::solve::SolveError;
 
@@ -15,9 +16,11 @@ pub enum CertifyError {
     /// The outcome is not that of this model, or an engine has failed.
     #[error("the verdict could not be certified: {0}")]
     Failed(String),
-    /// The continuous variable of this name stands outside a last block of ∃.
+    /// The continuous variable of this name stands outside a last block of ∃, where only affine moves
+    /// can deal with it, and those do not serve.
     #[error(
-        "{0} is continuous and not in a last block of ∃, and there are no certificates for such models yet"
+        "{0} is continuous and not in a last block of ∃; such models get no certificate for a given move, \
+         or where the uncertainty rows hold a move of ∃ other than the first"
     )]
     EarlyContinuous(String),
 }
@@ -31,5 +34,11 @@ impl From<Stopped> for CertifyError {
 impl From<SolveError> for CertifyError {
     fn from(error: SolveError) -> Self {
         Self::Failed(error.to_string())
+    }
+}
+
+impl From<Halt> for CertifyError {
+    fn from(halt: Halt) -> Self {
+        if let Halt::Solving(error) = halt { error.into() } else { Self::Stopped }
     }
 }

@@ -3,18 +3,22 @@
 //! A formula's strategy comes from the run that has decided it. A program's is worked out afterwards, on
 //! the model as it was read.
 
+mod affine;
 mod circuit;
 mod error;
+mod method;
+mod question;
 mod rules;
 
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 pub use error::CertifyError;
-use indexmap::IndexSet;
+pub(super) use method::Method;
 
-use super::certificate::{Certificate, Claim, Evidence};
+use super::certificate::{Certificate, Claim, Evidence, Target};
 use super::check::identity::{digest, lexicon};
+use crate::advise::Asker;
 use crate::budget::{Budget, Scheduler};
 use crate::model::{Model, Number};
 use crate::solve::{Keeper, Limits, Outcome, SolveOptions, Status, remaining};
@@ -55,13 +59,7 @@ pub(crate) fn certify_kept(
     options: &SolveOptions,
 ) -> Result<Certificate, CertifyError> {
     let started = Instant::now();
-    let claim = match (outcome.status, &outcome.objective) {
-        (Status::True, _) => Claim::True,
-        (Status::False | Status::Infeasible, _) => Claim::False,
-        (Status::Unbounded, _) => Claim::Unbounded,
-        (Status::Optimal, Some(value)) => Claim::Optimal(value.clone()),
-        (Status::Optimal | Status::Unknown, _) => return Err(CertifyError::Stopped),
-    };
+    let claim = Claim::of(outcome)?;
     let made = match (keeper.strategy(), model.as_formula()) {
         (Some(strategy), _) => Some(Certificate::of_strategy(model, strategy)),
         (None, Some(formula)) => circuit::find_strategy(&formula, keeper.needs_functions(), options)?
@@ -75,7 +73,7 @@ pub(crate) fn certify_kept(
             .ok_or(CertifyError::Failed("the other player wins".to_owned()));
     }
     let first_move: Vec<Number> = outcome.best_move().iter().map(|entry| entry.1.clone()).collect();
-    prove(model, claim, &first_move, &remaining(options, started))
+    prove(model, claim, &first_move, Method::suiting(model), &remaining(options, started))
 }
 
 /// For a valid `certificate` of a formula that holds no Skolem or Herbrand functions: another one that
@@ -95,14 +93,9 @@ pub(crate) fn with_functions(
     }
     let other = match circuit::find_strategy(model, true, options)? {
         Some(strategy) => Certificate::of_strategy(model, &strategy),
-        None => prove(model, certificate.claim.clone(), &[], options)?,
+        None => prove(model, certificate.claim.clone(), &[], Method::Rules, options)?,
     };
     other.check(model).map(|()| Some(other)).map_err(failed)
-}
-
-/// Whether the model is of a kind that has certificates.
-pub(crate) fn admit(model: &Model) -> Result<(), CertifyError> {
-    model.early_continuous().map_or(Ok(()), |name| Err(CertifyError::EarlyContinuous(name.to_owned())))
 }
 
 /// The strategy of whoever moves first opens with the integers among the values `first_move`.
@@ -110,9 +103,10 @@ pub(super) fn prove(
     model: &Model,
     claim: Claim,
     first_move: &[Number],
+    method: Method,
     options: &SolveOptions,
 ) -> Result<Certificate, CertifyError> {
-    admit(model)?;
+    method.admit(model)?;
     if !matches!(claim, Claim::True | Claim::False) && !model.has_objective() {
         return Err(CertifyError::Failed("the model has no objective".to_owned()));
     }
@@ -123,7 +117,7 @@ pub(super) fn prove(
         let (running, finished) = channel::<()>();
         let worker = std::thread::Builder::new().stack_size(stack).spawn_scoped(scope, move || {
             let _running = running;
-            walk_out(model, claim, first_move, &budget)
+            walk_out(model, claim, first_move, method, options, &budget)
         });
         let worker =
             worker.map_err(|error| CertifyError::Failed(format!("cannot start a thread: {error}")))?;
@@ -140,13 +134,47 @@ fn walk_out(
     model: &Model,
     claim: Claim,
     first_move: &[Number],
+    method: Method,
+    options: &SolveOptions,
     budget: &Budget,
 ) -> Result<Certificate, CertifyError> {
-    let words = lexicon(model);
-    let (mut strategies, mut named) = (Vec::new(), IndexSet::new());
+    let (mut strategies, asker) = (Vec::new(), Asker::new(&SolveOptions { exact: true, ..options.clone() }));
     for goal in claim.goals() {
-        strategies.push(Evidence::Rules(rules::walk_out(model, goal, first_move, &mut named, budget)?));
+        let affine = match method {
+            Method::Countermoves if goal.target != Target::Outright => {
+                affine::from_expansion(model, &goal, first_move, budget)?
+            }
+            Method::Proof => Some(affine::with_proof(
+                model,
+                goal.clone(),
+                first_move,
+                &asker,
+                options.memory_limit.unwrap_or(u64::MAX) / 2,
+                budget,
+            )?),
+            _ => None,
+        };
+        strategies.push(match affine {
+            Some(strategy) => Evidence::Affine(strategy),
+            None => Evidence::Rules(rules::walk_out(model, goal, first_move, budget)?),
+        });
     }
-    let names = named.into_iter().map(|var| words[var].clone()).collect();
-    Ok(Certificate { model: digest(model), claim, names, strategies })
+    Ok(Certificate { model: digest(model), claim, names: lexicon(model), strategies })
+}
+
+/// Whether the model is of a kind that has certificates.
+pub(crate) fn admit(model: &Model) -> Result<(), CertifyError> {
+    Method::suiting(model).admit(model)
+}
+
+impl Claim {
+    pub(super) fn of(outcome: &Outcome) -> Result<Self, CertifyError> {
+        Ok(match (outcome.status, &outcome.objective) {
+            (Status::True, _) => Self::True,
+            (Status::False | Status::Infeasible, _) => Self::False,
+            (Status::Unbounded, _) => Self::Unbounded,
+            (Status::Optimal, Some(value)) => Self::Optimal(value.clone()),
+            (Status::Optimal | Status::Unknown, _) => return Err(CertifyError::Stopped),
+        })
+    }
 }

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use indexmap::IndexSet;
 
-use super::lines::{Lines, Parsed, count, list};
+use super::lines::{Lines, Parsed, count, list, print_branch};
 use crate::certify::certificate::{Branch, CircuitStrategy, Name, Signal};
 use crate::model::{Clauses, Lit};
 
@@ -41,9 +41,9 @@ pub(super) fn print(
     pairs(&strategy.played).iter().try_for_each(|pair| writeln!(f, "play {pair}"))?;
     strategy.goal_lemmas.iter().try_for_each(|lemma| line(f, &"lemma", lemma))?;
     strategy.goal.iter().try_for_each(|&goal| line(f, &"goal", &[goal]))?;
-    for (Branch { parent, stage, picks }, number) in strategy.branches.iter().zip(1..) {
-        writeln!(f, "branch {number} after {} stage {stage}", parent.map_or(0, |parent| parent + 1))?;
-        list(f, " pick", pairs(picks))?;
+    for (branch, number) in strategy.branches.iter().zip(1..) {
+        print_branch(f, branch, number)?;
+        list(f, " pick", pairs(&branch.picks))?;
     }
     strategy.path_lemmas.iter().try_for_each(|lemma| line(f, &"lemma", lemma))
 }
@@ -68,16 +68,9 @@ pub(super) fn parse<'t>(lines: &mut Lines<'t>) -> Parsed<'t, CircuitStrategy> {
         (strategy.goal, strategy.goal_lemmas) =
             (Some(literals(lines, &[word], gates)?[0]), std::mem::take(&mut lemmas));
     }
-    while let ["branch", label, "after", parent, "stage", stage] = lines.words[..] {
-        if count(label)? != strategy.branches.len() + 1 {
-            return Err((label, format!("branch {} is missing", strategy.branches.len() + 1)));
-        } else if count(parent)? > strategy.branches.len() {
-            return Err((parent, "a branch comes after an earlier one, or after 0".to_owned()));
-        }
-        lines.advance();
+    while let Some((parent, stage)) = lines.branch(strategy.branches.len())? {
         let words = lines.take("pick").unwrap_or_default();
-        let picks = pairs(lines, &words, gates)?;
-        strategy.branches.push(Branch { parent: count(parent)?.checked_sub(1), stage: count(stage)?, picks });
+        strategy.branches.push(Branch { parent, stage, picks: pairs(lines, &words, gates)? });
     }
     clauses(lines, gates)?.iter().for_each(|lemma| lemmas.push(lemma.iter().copied()));
     Ok(CircuitStrategy { path_lemmas: lemmas, ..strategy })

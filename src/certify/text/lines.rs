@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use thiserror::Error;
 
-use crate::certify::certificate::{Name, Values};
+use crate::certify::certificate::{Branch, Name, Values};
 use crate::model::Number;
 
 /// Where and why a text is no certificate. It prints as `LINE:COLUMN: cause`.
@@ -66,6 +66,18 @@ impl<'t> Lines<'t> {
         })
     }
 
+    /// The parent and the stage of the next branch, after so many that are `known`.
+    pub(super) fn branch(&mut self, known: usize) -> Parsed<'t, Option<(Option<usize>, usize)>> {
+        let ["branch", label, "after", parent, "stage", stage] = self.words[..] else { return Ok(None) };
+        if count(label)? != known + 1 {
+            return Err((label, format!("branch {} is missing", known + 1)));
+        } else if count(parent)? > known {
+            return Err((parent, "a branch comes after an earlier one, or after 0".to_owned()));
+        }
+        self.advance();
+        Ok(Some((count(parent)?.checked_sub(1), count(stage)?)))
+    }
+
     pub(super) fn name(&mut self, word: &'t str) -> Name {
         self.names.insert_full(word).0
     }
@@ -108,4 +120,13 @@ pub(super) fn list(
     f.write_str(keyword)?;
     items.try_for_each(|item| write!(f, " {item}"))?;
     writeln!(f)
+}
+
+pub(super) fn print_branch<F>(f: &mut Formatter<'_>, branch: &Branch<F>, number: usize) -> fmt::Result {
+    writeln!(
+        f,
+        "branch {number} after {} stage {}",
+        branch.parent.map_or(0, |parent| parent + 1),
+        branch.stage
+    )
 }

@@ -1,5 +1,6 @@
 //! Certificates as text, in the syntax of `grammars/certificate.ebnf`.
 
+mod affine;
 mod circuit;
 mod lines;
 mod parse;

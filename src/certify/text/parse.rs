@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::lines::{Lines, ParseCertificateError, Parsed, number};
-use super::{MAGIC, circuit, rules};
+use super::{MAGIC, affine, circuit, rules};
 use crate::certify::certificate::{Certificate, Claim, Evidence, player_word};
 
 impl FromStr for Certificate {
@@ -44,6 +44,7 @@ fn certificate<'t>(lines: &mut Lines<'t>) -> Parsed<'t, Certificate> {
         lines.advance();
         strategies.push(match form {
             None => Evidence::Rules(rules::parse(lines)?),
+            Some("affine") => Evidence::Affine(affine::parse(lines)?),
             Some("circuit") => Evidence::Circuit(circuit::parse(lines)?),
             Some(other) => return Err((other, "expected `circuit`, `affine` or nothing".to_owned())),
         });

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{MAGIC, circuit, rules};
+use super::{MAGIC, affine, circuit, rules};
 use crate::certify::certificate::{Certificate, Evidence, player_word};
 
 impl Display for Certificate {
@@ -14,6 +14,9 @@ impl Display for Certificate {
             write!(f, "strategy {}", player_word(goal.winner))?;
             match evidence {
                 Evidence::Rules(strategy) => writeln!(f).and_then(|()| rules::print(f, strategy, self)),
+                Evidence::Affine(strategy) => {
+                    writeln!(f, " affine").and_then(|()| affine::print(f, strategy, self))
+                }
                 Evidence::Circuit(strategy) => {
                     writeln!(f, " circuit").and_then(|()| circuit::print(f, strategy, &self.names))
                 }

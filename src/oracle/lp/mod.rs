@@ -203,7 +203,16 @@ impl Lp {
         budget.spend(work)
     }
 
-    pub(super) fn is_exact(&self) -> bool {
+    /// After an exact solve: [`Self::price`] as it really is.
+    pub(crate) fn exact_price(&self, var: Variable) -> &Number {
+        &self.exact.as_ref().expect("the last solve was exact").reduced[var]
+    }
+
+    pub(crate) fn is_basic(&self, var: Variable) -> bool {
+        self.simplex.basis()[var] == Place::Basic
+    }
+
+    pub(crate) fn is_exact(&self) -> bool {
         self.exact.is_some()
     }
 

@@ -105,16 +105,27 @@ impl Question {
         {
             return true;
         }
-        self.roots.iter().for_each(|&root| encoder.assert(&self.graph, root));
-        if !self.lemmas.iter().all(|lemma| self.prove(encoder, lemma, true)) {
-            return false;
-        }
         // The solver finds the many small refutations of a disjunction sooner one by one.
-        let disjunction = self.roots.iter().find(|root| self.roots.len() <= 2 && !root.is_positive());
-        let mut cases = disjunction.map_or_else(Vec::new, |&root| self.graph.conjuncts(!root));
-        cases.retain(|&case| !self.prove(encoder, &[case], false));
-        cases.iter().all(|&case| self.prove(encoder, &[case], true))
-            && !encoder.solve(&[]).expect("the budget is unlimited")
+        let is_wide = |root: &Lit| {
+            !root.is_positive() && self.graph.is_gate(root.var()) && self.graph.as_ite(root.var()).is_none()
+        };
+        let disjunction = self.roots.iter().copied().find(|root| self.roots.len() <= 2 && is_wide(root));
+        let is_put_off = |root: Lit| Some(root) == disjunction && self.lemmas.len() == 0;
+        self.roots
+            .iter()
+            .filter(|&&root| !is_put_off(root))
+            .for_each(|&root| encoder.assert(&self.graph, root));
+        if encoder.sat.refutes_by_parity().expect("the budget is unlimited") {
+            return true;
+        }
+        let mut cases = disjunction.map_or_else(Vec::new, |root| self.graph.conjuncts(!root));
+        if self.lemmas.iter().all(|lemma| self.prove(encoder, lemma, true)) {
+            cases.retain(|&case| !self.prove(encoder, &[case], false));
+            if disjunction.is_some() {
+                return cases.iter().all(|&case| self.prove(encoder, &[case], true));
+            }
+        }
+        !encoder.solve(&[]).expect("the budget is unlimited")
     }
 
     /// Adds `clause` if it follows, by unit propagation or with `searches` in any way.

@@ -8,7 +8,7 @@ use crate::model::{Lit, Number};
 use crate::translate::encode::ClauseSink;
 
 /// The binary digits of a whole number that is not negative, lowest first.
-pub(super) fn binary(number: &Number) -> Vec<bool> {
+pub(in crate::certify::check) fn binary(number: &Number) -> Vec<bool> {
     let (mut rest, mut digits) = (number.clone(), Vec::new());
     while rest.is_positive() {
         let half = rest / Number::from(2);
@@ -19,7 +19,11 @@ pub(super) fn binary(number: &Number) -> Vec<bool> {
 }
 
 /// The digits of `Σ weight * literal`, lowest first; `zero` is a literal that is false.
-pub(super) fn sum(sink: &mut impl ClauseSink, terms: &[(Lit, Number)], zero: Lit) -> Vec<Lit> {
+pub(in crate::certify::check) fn sum(
+    sink: &mut impl ClauseSink,
+    terms: &[(Lit, Number)],
+    zero: Lit,
+) -> Vec<Lit> {
     let mut places: VecDeque<VecDeque<Lit>> = VecDeque::new();
     for (lit, weight) in terms {
         let digits = binary(weight);
@@ -58,7 +62,12 @@ fn add(sink: &mut impl ClauseSink, [a, b, c]: [Lit; 3]) -> (Lit, Lit) {
 }
 
 /// Adds `guard → digits <= most`, where `most` has no more digits than that.
-pub(super) fn at_most(sink: &mut impl ClauseSink, guard: Lit, digits: &[Lit], most: &Number) {
+pub(in crate::certify::check) fn at_most(
+    sink: &mut impl ClauseSink,
+    guard: Lit,
+    digits: &[Lit],
+    most: &Number,
+) {
     // A number is too great if it has a 1 over a 0 of `most`, and all the higher 1s of `most`.
     let (most, mut higher) = (binary(most), vec![!guard]);
     for (place, &digit) in digits.iter().enumerate().rev() {

@@ -9,7 +9,7 @@ use crate::model::{Number, Program, Relation, Row, Sense, Var};
 /// two. Once the integers are fixed, such rows bound a variable or a difference by a multiple of
 /// the step. Shifting a solution by a random fraction of a step and rounding down keeps those
 /// rows, and on average the objective, so some solution on the grid is at least as good.
-pub(super) fn grid_step(program: &Program) -> Option<Number> {
+pub(in crate::certify::check) fn grid_step(program: &Program) -> Option<Number> {
     let mut step = Number::ONE;
     for domain in program.domains.iter().filter(|domain| domain.is_continuous()) {
         let (lower, upper) = domain.bounds();

@@ -4,7 +4,7 @@
 //! conditions hold, and after each legal reply one of its next rules applies. The first is
 //! arithmetic; the second is one SAT call over the variables of the reply.
 
-mod adder;
+pub(super) mod adder;
 pub(in crate::certify) mod continuous;
 pub(in crate::certify) mod encoder;
 mod formula;

@@ -7,18 +7,10 @@ use crate::certify::certificate::{Rule, RuleStrategy, Values};
 use crate::certify::check::rules::sums::{EMPTY, SumId};
 use crate::model::{Number, Var};
 
-/// `named` gains the variables that the strategy mentions; its names are indices into that.
-pub(super) fn strategy(
-    walk: &Walk,
-    root: usize,
-    ray: &[(Var, Number)],
-    named: &mut IndexSet<Var>,
-) -> RuleStrategy {
+pub(super) fn strategy(walk: &Walk, root: usize, ray: &[(Var, Number)]) -> RuleStrategy {
     let game = &walk.game;
-    let mut name = |values: &mut dyn Iterator<Item = &(Var, Number)>| -> Values {
-        values
-            .map(|(column, value)| (named.insert_full(game.columns[*column].origin).0, value.clone()))
-            .collect()
+    let name = |values: &mut dyn Iterator<Item = &(Var, Number)>| -> Values {
+        values.map(|(column, value)| (game.columns[*column].origin, value.clone())).collect()
     };
     let mut order = IndexSet::from([root]);
     let mut used: IndexSet<SumId> = IndexSet::new();

@@ -5,23 +5,22 @@ mod assemble;
 mod recourse;
 mod walk;
 
-use adviser::{Adviser, Question};
-use indexmap::IndexSet;
+use super::question::Question;
+use adviser::Adviser;
 use walk::Walk;
 
 use super::error::CertifyError;
 use crate::budget::Budget;
 use crate::certify::certificate::{Goal, RuleStrategy, Target};
 use crate::certify::check::rules::game::Game;
-use crate::model::{Model, Number, Var};
+use crate::model::{Model, Number};
 
-/// If the winner moves first, it opens with the integers among the values `first_move`. `named` gains
-/// the variables that the strategy mentions; its names are indices into that.
+/// If the winner moves first, it opens with the integers among the values `first_move`. The strategy's names
+/// are the model's variables and gates.
 pub(super) fn walk_out(
     model: &Model,
     mut goal: Goal,
     first_move: &[Number],
-    named: &mut IndexSet<Var>,
     budget: &Budget,
 ) -> Result<RuleStrategy, CertifyError> {
     let mut ray = Vec::new();
@@ -33,5 +32,5 @@ pub(super) fn walk_out(
     let question = Question::new(model, &goal, if is_first { first_move } else { &[] })?;
     let mut walk = Walk::new(Game::new(model, &goal), Adviser::new(&question, budget), budget);
     let root = walk.find_rule(0)?;
-    Ok(assemble::strategy(&walk, root, &ray, named))
+    Ok(assemble::strategy(&walk, root, &ray))
 }

@@ -105,6 +105,10 @@ impl CountermoveTree {
         self.nodes.len() - 1
     }
 
+    pub(super) fn first_replies(&self) -> impl Iterator<Item = &[i64]> {
+        self.nodes[1..].iter().filter(|node| node.parent == Self::ROOT).map(|node| &node.reply[..])
+    }
+
     pub(super) fn stage(&self, node: usize) -> usize {
         self.nodes[node].stage
     }

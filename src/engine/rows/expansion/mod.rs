@@ -115,6 +115,11 @@ impl<'a> Expansion<'a> {
         }
     }
 
+    /// The opponent's answers to the moves of `stage`, on which its owner has last played.
+    pub(crate) fn countermoves(&self, stage: usize) -> impl Iterator<Item = &[i64]> {
+        self.trees.get(stage).into_iter().flatten().flat_map(CountermoveTree::first_replies)
+    }
+
     pub(crate) fn in_team(self, team: Option<&'a Team>) -> Self {
         Self { team, ..self }
     }
