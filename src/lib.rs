@@ -41,6 +41,7 @@ pub mod embed;
 mod engine;
 mod format;
 mod generate;
+mod memory;
 mod model;
 #[allow(unsafe_code)]
 mod oracle;

@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::Path;
 
+use crate::memory::resident_and_peak_kb;
+
 /// Whether [`family`] and [`memory_kb`] work here.
 pub(crate) fn can_measure_memory() -> bool {
     Path::new("/proc/thread-self/children").exists()
@@ -24,14 +26,8 @@ pub(super) fn family(root: u32) -> Vec<u32> {
 
 /// The resident memory of `processes` together, or the peak of one of them if that is more.
 pub(super) fn memory_kb(processes: &[u32]) -> Option<u64> {
-    let measure = |process: &u32| {
-        // The process name in this file need not be UTF-8.
-        let bytes = fs::read(format!("/proc/{process}/status")).ok()?;
-        let status = String::from_utf8_lossy(&bytes);
-        let size = |name| field(&status, name)?.strip_suffix(" kB")?.parse::<u64>().ok();
-        size("VmRSS:").zip(size("VmHWM:"))
-    };
-    let (resident, peak) = processes.iter().filter_map(measure).reduce(|a, b| (a.0 + b.0, a.1.max(b.1)))?;
+    let (resident, peak) =
+        processes.iter().filter_map(resident_and_peak_kb).reduce(|a, b| (a.0 + b.0, a.1.max(b.1)))?;
     Some(resident.max(peak))
 }
 

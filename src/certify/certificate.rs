@@ -127,7 +127,7 @@ pub(super) struct AffineStrategy {
     pub(super) knapsack: Option<Vec<TableShape>>,
 }
 
-/// A [`Table`](super::check::knapsack::table::Table) for the checker to fill in.
+/// A [`Table`](super::check::affine::knapsack::table::Table) for the checker to fill in.
 /// Invariant: the steps are positive, the price is not negative, and all are below 2³¹.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct TableShape {

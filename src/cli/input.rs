@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 
-use super::run::{say, warning_label};
+use super::message::{say, warning_label};
 use crate::format::{self, Aux, Diagnostic, Format, ReadError, ReadOptions, Reading};
 
 /// `[INPUT]` and the [`ReadArgs`].

@@ -9,6 +9,7 @@ pub mod generate;
 mod input;
 pub(crate) mod invocation;
 mod manual;
+mod message;
 pub(crate) mod output;
 pub(crate) mod run;
 pub mod solve;

@@ -1,10 +1,10 @@
-//! What every program does around its work: messages on standard error, and the exit code.
+//! What every program does around its work: the report of an error, and the exit code.
 
-use std::fmt::Display;
-use std::io::{self, IsTerminal, Write};
+use std::io;
 use std::process::ExitCode;
 
 use super::input::InputError;
+use super::message::{error_label, say};
 use crate::bench::BenchError;
 use crate::format::WriteError;
 
@@ -31,30 +31,8 @@ pub(crate) fn code_number(code: ExitCode) -> u8 {
 pub(crate) fn report(error: &anyhow::Error) {
     match error.downcast_ref::<InputError>() {
         Some(error) => say(error),
-        None => say(format_args!("{} {error:#}", emphasised("error:", RED))),
+        None => say(format_args!("{} {error:#}", error_label())),
     }
-}
-
-pub(crate) fn warn(message: impl Display) {
-    say(format_args!("{} {message}", warning_label()));
-}
-
-pub(super) fn warning_label() -> String {
-    emphasised("warning:", YELLOW)
-}
-
-/// Prints a line on standard error in one piece. Unlike `eprintln!` it survives a closed stream.
-pub(crate) fn say(line: impl Display) {
-    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
-}
-
-const RED: u8 = 31;
-const YELLOW: u8 = 33;
-
-fn emphasised(label: &str, colour: u8) -> String {
-    let wanted =
-        io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    if wanted { format!("\x1b[1;{colour}m{label}\x1b[0m") } else { label.to_owned() }
 }
 
 fn is_closed_pipe(error: &anyhow::Error) -> bool {

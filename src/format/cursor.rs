@@ -126,3 +126,9 @@ pub(super) fn label_comment(input: &[u8]) -> Parsed<'_, (&[u8], String)> {
         .map(|(_, _, _, variable, _, _, label)| (variable, label))
         .parse_complete(input)
 }
+
+/// Bytes that are known to be ASCII.
+#[inline]
+pub(super) fn ascii(bytes: &[u8]) -> &str {
+    str::from_utf8(bytes).expect("they are ASCII")
+}

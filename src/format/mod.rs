@@ -4,6 +4,7 @@
 //! What is ambiguous or looks cut short is refused with its place.
 
 mod companion;
+mod content;
 mod cursor;
 mod detect;
 mod diagnostic;
@@ -24,9 +25,11 @@ mod qlp;
 mod read;
 mod smtlib;
 mod source;
+mod symbols;
 #[cfg(test)]
 mod tests;
 mod write;
+mod write_error;
 
 pub use companion::Aux;
 pub(crate) use companion::{aux_beside, aux_path, is_aux};
@@ -40,4 +43,5 @@ pub(crate) use qaiger::binary_and_gate;
 pub(crate) use read::read_named;
 pub use read::{ReadOptions, Reading, read, read_file, read_pair};
 pub(crate) use write::DEFAULT_EXPANSION_LIMIT;
-pub use write::{WriteError, WriteOptions, write, write_pair};
+pub use write::{WriteOptions, write, write_pair};
+pub use write_error::WriteError;

@@ -9,6 +9,7 @@ use std::io;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::printer::Printer;
+use super::symbols::Symbols;
 use crate::model::{Lit, Names, Var};
 
 /// Solvers allocate by the greatest number, so numbers with more gaps than this are given up.
@@ -106,13 +107,14 @@ pub(super) fn distinct_names<'a>(
     allowed: impl Fn(&str) -> bool,
     mend: impl Fn(usize, &str) -> String,
 ) -> Vec<Cow<'a, str>> {
-    let mut taken: FxHashSet<Cow<str>> = FxHashSet::default();
-    let kept: Vec<bool> = wishes.clone().map(|wish| allowed(wish) && taken.insert(wish.into())).collect();
+    let mut granted = Symbols::for_text(4 * wishes.clone().map(str::len).sum::<usize>());
+    let kept: Vec<bool> = wishes.clone().map(|wish| allowed(wish) && granted.insert(wish).1).collect();
+    let mut taken: FxHashSet<String> = FxHashSet::default();
     let mut suffixes: FxHashMap<String, usize> = FxHashMap::default();
     let mut rename = |index: usize, wish: &str| {
         let stem = mend(index, wish);
         let mut name = stem.clone();
-        while !taken.insert(name.clone().into()) {
+        while granted.contains(&name) || !taken.insert(name.clone()) {
             let suffix = suffixes.entry(stem.clone()).or_insert(1);
             *suffix += 1;
             name = format!("{stem}_{suffix}");

@@ -55,6 +55,22 @@ impl<'a> Printer<'a> {
         self.signed(false, number)
     }
 
+    pub(super) fn integer(&mut self, integer: i64) -> &mut Self {
+        match u32::try_from(integer.unsigned_abs()) {
+            Ok(0) => self.text("0"),
+            Ok(size) => self.signed(integer < 0, size),
+            Err(_) => self.show(integer),
+        }
+    }
+
+    /// The first `length` of the `bytes`. A copy of constant size needs no call.
+    #[inline]
+    pub(super) fn leading<const N: usize>(&mut self, bytes: &[u8; N], length: usize) -> &mut Self {
+        self.buffer.extend_from_slice(bytes);
+        self.buffer.truncate(self.buffer.len() - (N - length));
+        self
+    }
+
     #[inline]
     pub(super) fn end_line(&mut self) -> io::Result<()> {
         self.buffer.push(b'\n');

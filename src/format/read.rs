@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::companion::{Aux, aux_beside};
+use super::content::Content;
 use super::diagnostic::{AuxText, Diagnostic, Fault, ReadError, Warnings};
 use super::{Format, detect, mps, qaiger, qcir, qdimacs, qlp, source};
 use crate::model::Model;
@@ -46,13 +47,6 @@ pub struct Reading {
     pub(crate) variables: usize,
     /// The clauses, gates or rows in the file.
     pub(crate) constraints: usize,
-}
-
-/// What each format's reader delivers.
-pub(super) struct Content {
-    pub(super) model: Model,
-    pub(super) variables: usize,
-    pub(super) constraints: usize,
 }
 
 /// Reads a model, plain or packed with gzip, xz or bzip2.

@@ -3,14 +3,12 @@
 //! Invariant: a model that cannot be written is refused before the first byte.
 
 use std::borrow::Cow;
-use std::io::{self, Write};
-
-use thiserror::Error;
+use std::io::Write;
 
 use super::printer::Printer;
+use super::write_error::WriteError;
 use super::{Format, mps, qaiger, qcir, qdimacs, qlp, smtlib};
 use crate::model::{Domain, Matrix, Model, Player, Program};
-use crate::translate::TranslateError;
 use crate::translate::bilevel::to_bilevel;
 
 /// How to [`write`](write()).
@@ -31,21 +29,6 @@ impl Default for WriteOptions {
     fn default() -> Self {
         Self { keep_names: false, expansion_limit: DEFAULT_EXPANSION_LIMIT, binary_aiger: false }
     }
-}
-
-/// Why no file was written.
-#[derive(Debug, Error)]
-#[non_exhaustive]
-pub enum WriteError {
-    /// The output could not be written.
-    #[error(transparent)]
-    Io(#[from] io::Error),
-    /// The model has no equivalent that the format can hold.
-    #[error(transparent)]
-    Translate(#[from] TranslateError),
-    /// The format has no way to spell a part of the model, which the text names.
-    #[error("{0}")]
-    Inexpressible(String),
 }
 
 /// Writes `model` in `format`, translating it as needed. Returns notes for the user, such as on

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use super::{SolveError, SolveOptions};
 use crate::budget::{Budget, Scheduler};
 use crate::engine::{Entry, Ledger};
+use crate::memory::resident_and_peak_kb;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
 /// Reports on a large model take a while, so they are this many times their own length apart.
@@ -65,7 +66,9 @@ impl Limits {
     pub(crate) fn reached(&self) -> Option<Limit> {
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Some(Limit::Time)
-        } else if self.memory.is_some_and(|limit| resident_bytes().is_some_and(|bytes| bytes > limit)) {
+        } else if self.memory.is_some_and(|limit| {
+            resident_and_peak_kb("self").map(|kb| 1024 * kb.0).is_some_and(|bytes| bytes > limit)
+        }) {
             Some(Limit::Memory)
         } else {
             self.interrupt
@@ -74,12 +77,6 @@ impl Limits {
                 .then_some(Limit::Interrupt)
         }
     }
-}
-
-fn resident_bytes() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?.split_whitespace().next()?;
-    Some(kilobytes.parse::<u64>().ok()? * 1024)
 }
 
 /// How a race has ended.

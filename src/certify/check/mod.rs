@@ -9,7 +9,6 @@ mod circuit;
 mod dimacs;
 mod flaw;
 pub(super) mod identity;
-pub(super) mod knapsack;
 pub(super) mod rules;
 
 use affine::challenge::Challenge;

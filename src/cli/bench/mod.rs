@@ -60,7 +60,7 @@ pub fn main() -> ExitCode {
     match result {
         // An error in an input begins with its place.
         Err(error) if matches!(error.downcast_ref(), Some(BenchError::Line { .. })) => {
-            super::run::say(error);
+            super::message::say(error);
             ExitCode::FAILURE
         }
         result => super::run::run(|| result),

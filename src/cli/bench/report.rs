@@ -9,8 +9,8 @@ use clap::{Args, ValueEnum};
 
 use crate::bench::report::{self, Grouping, Report, printable};
 use crate::bench::{Record, Table, journal};
+use crate::cli::message::warn;
 use crate::cli::output::write_output;
-use crate::cli::run::warn;
 use crate::cli::stream::is_standard_output;
 use crate::model::Number;
 

@@ -19,8 +19,8 @@ use crate::bench::report::{self, Grouping, Report, printable};
 use crate::bench::{
     Instance, Limits, Plan, Redo, Shard, Solver, Status, Table, find_files, procfs, read_list,
 };
+use crate::cli::message::warn;
 use crate::cli::output::write_output;
-use crate::cli::run::warn;
 use crate::cli::stream::{Destination, is_standard_output};
 use crate::format::Packing;
 use crate::model::Number;

@@ -129,3 +129,9 @@ fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
         choices.iter().find(|(name, _)| name.get_name() == given).expect("clap has checked the value").1
     })
 }
+
+pub(super) fn usage_error(message: &str) -> ! {
+    <Arguments as clap::CommandFactory>::command()
+        .error(clap::error::ErrorKind::MissingRequiredArgument, message)
+        .exit()
+}

@@ -15,12 +15,14 @@ use anyhow::{Context, Result, anyhow, bail};
 use indicatif::ProgressBar;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::args::Arguments;
+use super::args::{Arguments, usage_error};
+use super::convert::convert;
+use super::stats;
 use super::target::Target;
-use super::{convert, stats, usage_error};
 use crate::cli::input::{file_path, load_quietly, print_warnings};
+use crate::cli::message::{say, warn};
 use crate::cli::output::write_output;
-use crate::cli::run::{report, say, warn};
+use crate::cli::run::report;
 use crate::format::{Format, Packing, Reading, aux_beside, aux_path};
 
 pub(super) fn run(arguments: &Arguments, root: &Path) -> Result<ExitCode> {

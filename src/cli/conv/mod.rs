@@ -1,25 +1,25 @@
 //! qipconv: converts a model or a folder of models, or describes them.
 
 mod args;
+mod convert;
 mod folder;
 mod stats;
 mod steps;
 mod target;
 
-use std::path::Path;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, bail};
-use clap::CommandFactory;
-use clap::error::ErrorKind;
+use anyhow::Result;
 
-use self::args::Arguments;
+use self::args::{Arguments, usage_error};
+use self::convert::convert;
 use self::target::Target;
 use super::input::{self, file_path, input_name};
 use super::manual::parse_arguments;
-use super::output::{discard_drafts_on_signal, write_both, write_output, write_packed};
-use super::run::{run, warn};
-use crate::format::{self, Format, Packing, Reading, aux_beside, aux_path, is_aux};
+use super::message::warn;
+use super::output::{discard_drafts_on_signal, write_output};
+use super::run::run;
+use crate::format::{Format, is_aux};
 
 /// The whole program.
 pub fn main() -> ExitCode {
@@ -31,10 +31,6 @@ pub fn main() -> ExitCode {
             None => one_model(&arguments).map(|()| ExitCode::SUCCESS),
         }
     })
-}
-
-fn usage_error(message: &str) -> ! {
-    Arguments::command().error(ErrorKind::MissingRequiredArgument, message).exit()
 }
 
 fn one_model(arguments: &Arguments) -> Result<()> {
@@ -54,44 +50,4 @@ fn one_model(arguments: &Arguments) -> Result<()> {
     let reading = input::load(input, &arguments.read_options())?;
     convert(&name, reading, arguments, target, output)?.iter().for_each(warn);
     Ok(())
-}
-
-/// Returns the notes for the user.
-fn convert(
-    name: &str,
-    reading: Reading,
-    arguments: &Arguments,
-    target: Target,
-    output: Option<&Path>,
-) -> Result<Vec<String>> {
-    let model =
-        steps::apply(reading.model, arguments, Some(target.form())).with_context(|| name.to_owned())?;
-    let packing = arguments.compress.or_else(|| output.and_then(Packing::of_path));
-    let notes = match target {
-        Target::File(format) => write_packed(output, packing, |stream| {
-            Ok(format::write(&model, format, &arguments.write_options(output), stream)?)
-        }),
-        Target::Pair => {
-            let output = output.expect("the call was checked for an output");
-            let aux = aux_path(output);
-            let real = |path: &Path| std::fs::canonicalize(path).ok();
-            let is_same =
-                |first: &Path, second: &Path| real(first).is_some_and(|first| Some(first) == real(second));
-            if reading.aux.is_some_and(|own| is_same(&own, &aux)) && !is_same(Path::new(name), output) {
-                bail!(
-                    "{name}: the output would replace {}, which the input needs; choose another name",
-                    aux.display()
-                );
-            }
-            write_both(output, packing, &aux, |mps, aux| Ok(format::write_pair(&model, mps, aux)?))
-        }
-    };
-    let mut notes = notes.with_context(|| name.to_owned())?;
-    if let Some(aux) = output.filter(|_| target == Target::File(Format::Mps)).and_then(aux_beside) {
-        notes.push(format!(
-            "the output is a plain program, but would be read with {}; remove that",
-            aux.display()
-        ));
-    }
-    Ok(notes.iter().map(|note| format!("{name}: {note}")).collect())
 }

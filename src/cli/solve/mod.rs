@@ -17,8 +17,9 @@ use supervise::Report;
 
 use super::evidence::Prepared;
 use super::input::input_name;
+use super::message::warn;
 use super::output::write_output;
-use super::run::{code_number, run, warn};
+use super::run::{code_number, run};
 use crate::model::Player;
 
 /// The program's entry point.

@@ -7,7 +7,7 @@ use serde_json::json;
 use super::args::Args;
 use super::supervise::Report;
 use crate::advise::{Policy, assignment};
-use crate::cli::run::say;
+use crate::cli::message::say;
 use crate::model::{Number, Player};
 use crate::solve::{Limit, Status};
 

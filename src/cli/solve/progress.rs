@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::cli::run::say;
+use crate::cli::message::say;
 use crate::solve::Outcome;
 
 /// Quick runs show no line at all.

@@ -18,8 +18,8 @@ pub(super) use follower::aux_opening;
 pub(super) use token::opening;
 pub(super) use write::{write, write_pair};
 
+use super::content::Content;
 use super::diagnostic::{Fault, Warnings};
-use super::read::Content;
 
 pub(super) fn read(
     text: &[u8],

@@ -11,10 +11,10 @@ use nom::multi::many_m_n;
 use nom::sequence::{preceded, terminated};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::format::content::Content;
 use crate::format::cursor::{Cursor, Parsed, blanks, blanks1, line_end, rest_of_line, spaces};
 use crate::format::diagnostic::Fault;
 use crate::format::ordering::operands_first;
-use crate::format::read::Content;
 use crate::model::{Circuit, Clauses, GateKind, Lit, Matrix, Model, Player, Var};
 
 /// `aag` or `aig`, as whether the gates are in binary.

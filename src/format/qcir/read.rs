@@ -3,10 +3,10 @@
 //! Invariant: nothing recurses on the depth of the circuit.
 
 use super::syntax::{self, Role, Statements};
+use crate::format::content::Content;
 use crate::format::cursor::Cursor;
 use crate::format::diagnostic::{Fault, Warnings};
 use crate::format::ordering::operands_first;
-use crate::format::read::Content;
 use crate::model::{Circuit, Clauses, Lit, Matrix, Model, Names, Player};
 use crate::translate::prenex::{Nested, Operator, Prenexing};
 
@@ -38,7 +38,7 @@ pub(in crate::format) fn read(
 
     let mut names: Names = variables.iter().map(|&symbol| file.symbols[symbol]).collect();
     for (name, label) in &file.labels {
-        let symbol = str::from_utf8(name).ok().and_then(|name| file.symbols.get_index_of(name));
+        let symbol = str::from_utf8(name).ok().and_then(|name| file.symbols.index_of(name));
         if let Some(var) = symbol.map(|symbol| nodes[symbol]).filter(|&node| node < variables.len()) {
             names.set_label(var, label.clone());
         }

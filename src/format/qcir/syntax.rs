@@ -2,17 +2,16 @@
 //!
 //! Invariant: a symbol's name is the slice of the text where it first occurs, and so is its place.
 
-use indexmap::IndexSet;
 use nom::Parser;
 use nom::branch::alt;
 use nom::bytes::complete::{tag, tag_no_case, take_while1};
 use nom::character::complete::{alpha1, digit1};
 use nom::combinator::{not, opt};
 use nom::sequence::{preceded, terminated};
-use rustc_hash::FxBuildHasher;
 
-use crate::format::cursor::{Cursor, Parsed, blanks, label_comment, line_end, rest_of_line, spaces};
+use crate::format::cursor::{Cursor, Parsed, ascii, blanks, label_comment, line_end, rest_of_line, spaces};
 use crate::format::diagnostic::{Fault, Warnings};
+use crate::format::symbols::{BATCH, Symbols};
 use crate::model::{Clauses, GateKind, Lit, Player};
 use crate::translate::prenex::Operator;
 
@@ -35,7 +34,7 @@ pub(super) struct Definition {
 /// The variables of all literals here are symbols.
 #[derive(Default)]
 pub(super) struct Statements<'a> {
-    pub(super) symbols: IndexSet<&'a str, FxBuildHasher>,
+    pub(super) symbols: Symbols<'a>,
     pub(super) roles: Vec<Role>,
     pub(super) free: Vec<usize>,
     pub(super) prefix: Vec<(Player, usize)>,
@@ -59,6 +58,21 @@ pub(super) fn is_standard_name(name: &str) -> bool {
 fn name(input: &[u8]) -> Parsed<'_, &str> {
     let text = |bytes| str::from_utf8(bytes).ok().filter(|name| name.chars().all(is_name_character));
     preceded(not(tag("-")), take_while1(is_name_byte)).map_opt(text).parse_complete(input)
+}
+
+/// A literal with a standard name and then a comma or the closing bracket; and whether it is the bracket.
+#[inline]
+fn plain_operand(input: &[u8]) -> Parsed<'_, ((&str, bool), bool)> {
+    let is_positive = input.first() != Some(&b'-');
+    let rest = &input[usize::from(!is_positive)..];
+    match rest.split_at(rest.iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_').count())
+    {
+        (name @ [_, ..], [b',', b' ', rest @ ..] | [b',', rest @ ..]) => {
+            Ok((rest, ((ascii(name), is_positive), false)))
+        }
+        (name @ [_, ..], [b')', rest @ ..]) => Ok((rest, ((ascii(name), is_positive), true))),
+        _ => Err(nom::Err::Error(())),
+    }
 }
 
 /// Dashes and invisible characters beyond ASCII would silently make `−x` a new variable.
@@ -95,8 +109,8 @@ pub(super) fn parse<'a>(text: &'a [u8], warnings: &mut Warnings) -> Result<State
     if !cursor.sees(header) {
         warnings.add_plain(0, "the file does not begin with the line `#QCIR-G14`");
     }
-    let mut reader =
-        Reader { cursor, warnings, file: Statements::default(), list: Vec::new(), numerals: Vec::new() };
+    let file = Statements { symbols: Symbols::for_text(text.len()), ..Statements::default() };
+    let mut reader = Reader { cursor, warnings, file, list: Vec::new() };
     reader.skip_filler();
     while reader.cursor.peek().is_some() {
         reader.statement()?;
@@ -111,9 +125,6 @@ struct Reader<'a, 'w> {
     file: Statements<'a>,
     /// The literals of the current statement.
     list: Vec<Lit>,
-    /// One more than the symbol of each name that is a small number. Most large files have only
-    /// those, and mention them in an order that suits a table far better than a hash.
-    numerals: Vec<u32>,
 }
 
 impl<'a> Reader<'a, '_> {
@@ -145,25 +156,15 @@ impl<'a> Reader<'a, '_> {
         Ok(name)
     }
 
+    #[inline]
     fn symbol(&mut self, name: &'a str) -> usize {
-        let numeral = name.parse::<usize>().ok().filter(|_| !name.starts_with(['0', '+']));
-        let numeral = numeral.filter(|&number| number < self.cursor.text().len() / 4);
-        if let Some(&known) = numeral.and_then(|number| self.numerals.get(number))
-            && known > 0
-        {
-            return known as usize - 1;
-        }
-        let (symbol, is_new) = self.file.symbols.insert_full(name);
+        let (symbol, is_new) = self.file.symbols.insert(name);
         if is_new {
             self.file.roles.push(Role::Undeclared);
             if !is_standard_name(name) {
                 let message = format_args!("the name {name} has more than letters, digits and `_`");
                 self.warnings.add("name", self.cursor.offset_of(name), message);
             }
-        }
-        if let Some(number) = numeral {
-            self.numerals.resize(self.numerals.len().max(number + 1), 0);
-            self.numerals[number] = symbol as u32 + 1;
         }
         symbol
     }
@@ -288,6 +289,31 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
+    /// Takes the leading operands that are plainly written, and says whether they close the list.
+    fn plain_operands(&mut self) -> bool {
+        let (mut batch, mut is_closed) = ([("", true); BATCH], false);
+        loop {
+            let (mut cursor, mut count) = (self.cursor, 0);
+            while count < BATCH
+                && !is_closed
+                && let Some(operand) = cursor.accept(plain_operand)
+            {
+                (batch[count], is_closed) = operand;
+                count += 1;
+            }
+            self.cursor = cursor;
+            let known = self.file.symbols.glance(batch[..count].iter().map(|operand| operand.0));
+            for (&(name, is_positive), known) in batch[..count].iter().zip(known) {
+                let symbol = known.map_or_else(|| self.symbol(name), |symbol| symbol as usize);
+                self.list.push(Lit::new(symbol, is_positive));
+            }
+            if count < BATCH || is_closed {
+                self.skip_filler();
+                return is_closed;
+            }
+        }
+    }
+
     fn operands(&mut self, operator: Operator, offset: usize) -> Result<(), Fault> {
         self.list.clear();
         if let Operator::Quantifier(_) = operator {
@@ -301,7 +327,12 @@ impl<'a> Reader<'a, '_> {
             self.list.push(body);
             return self.expect(")", "`)` after the one literal of a quantifier gate");
         }
-        self.each(")", |reader| reader.literal().map(|lit| reader.list.push(lit)))?;
+        if !self.plain_operands() {
+            if !self.list.is_empty() && self.cursor.peek() == Some(b')') {
+                return Err(self.cursor.unexpected("a name"));
+            }
+            self.each(")", |reader| reader.literal().map(|lit| reader.list.push(lit)))?;
+        }
         let (keyword, wanted) = match operator {
             Operator::Logic(GateKind::Xor) => ("xor", 2),
             Operator::Logic(GateKind::Ite) => ("ite", 3),

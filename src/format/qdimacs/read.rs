@@ -9,11 +9,11 @@ use nom::combinator::{eof, opt, peek};
 use nom::sequence::{preceded, terminated};
 use rustc_hash::FxHashMap;
 
+use crate::format::content::Content;
 use crate::format::cursor::{
     Cursor, Parsed, blanks, blanks1, is_space, label_comment, line_end, rest_of_line, spaces,
 };
 use crate::format::diagnostic::{Fault, Warnings};
-use crate::format::read::Content;
 use crate::model::{Clauses, Lit, Matrix, Model, Names, Player, Prefix, Var};
 
 const MAX_VARIABLE: u64 = i32::MAX as u64;

@@ -1,12 +1,12 @@
 //! Makes a model of what the sections of a QLP file said, or names the variable that prevents it.
 
 use super::default_bounds::remark_on_default_lower_bounds;
-use super::sections::{Draft, DraftRow, Terms};
+use super::sections::{Draft, DraftRow, Terms, Variable};
 use super::token::Section;
+use crate::format::content::Content;
 use crate::format::cursor::Cursor;
 use crate::format::diagnostic::{Fault, Warnings};
 use crate::format::linear::{Declared, bounded_model, settled_bounds};
-use crate::format::read::Content;
 use crate::model::{Objective, Player, Program, Row};
 
 pub(super) fn assemble(
@@ -18,10 +18,10 @@ pub(super) fn assemble(
     let cursor = Cursor::new(text);
     let order = order_of_play(&mut draft, cursor, warnings)?;
     let has_order = draft.has(Section::Order);
-    let mut positions = vec![0; draft.variables.len()];
-    order.iter().enumerate().for_each(|(var, &index)| positions[index] = var);
+    let mut positions = vec![0_u32; draft.variables.len()];
+    order.iter().enumerate().for_each(|(var, &index)| positions[index] = var as u32);
     let placed = |mut terms: Terms| {
-        terms.iter_mut().for_each(|(var, _)| *var = positions[*var]);
+        terms.iter_mut().for_each(|(var, _)| *var = positions[*var] as usize);
         terms
     };
     let system = |rows: Vec<DraftRow>| {
@@ -40,32 +40,28 @@ pub(super) fn assemble(
             .map(|(sense, terms, constant)| Objective::new(sense, placed(terms), constant)),
     };
 
-    let entry = |index: usize| draft.variables.get_index(index).expect("the order lists variables");
-    let variables = || order.iter().map(|&index| entry(index)).map(|(name, variable)| (*name, variable));
-    let declared: Vec<_> = variables()
-        .map(|(name, variable)| Declared {
-            name,
-            offset: cursor.offset_of(name),
-            bounds: variable.bounds.clone(),
-            general: variable.general,
-            binary: variable.binary,
-            owner: variable.owner.unwrap_or(Player::Exists),
-        })
-        .collect();
+    let declare = |&index: &usize| {
+        let (name, Variable { general, binary, owner, .. }) = (draft.names[index], &draft.variables[index]);
+        let (bounds, owner) = (draft.bounds[index].clone(), owner.unwrap_or(Player::Exists));
+        Declared { name, offset: cursor.offset_of(name), bounds, general: *general, binary: *binary, owner }
+    };
+    let declared: Vec<_> = order.iter().map(declare).collect();
     let bounds = settled_bounds(&declared, &mut program, exact_numbers, warnings)?;
     if has_order {
-        let open = variables()
-            .map(|(_, variable)| variable.used && !variable.binary && !variable.is_in_bounds_section());
+        let open = declared.iter().zip(&order).map(|(variable, &index)| {
+            draft.is_used[index] && !variable.binary && variable.bounds == [None, None]
+        });
         remark_on_default_lower_bounds(&declared, open.collect(), &bounds, &program, warnings);
     }
     let constraints = program.rows.len() + program.uncertainty.len();
-    let model = bounded_model(&declared, variables().map(|(name, _)| name).collect(), bounds, program)?;
+    let model =
+        bounded_model(&declared, declared.iter().map(|variable| variable.name).collect(), bounds, program)?;
     Ok(Content { model: model.with_row_names(row_names), variables: order.len(), constraints })
 }
 
 fn order_of_play(draft: &mut Draft, cursor: Cursor, warnings: &mut Warnings) -> Result<Vec<usize>, Fault> {
     if !draft.has(Section::Order) {
-        let has_adversary = draft.variables.values().any(|variable| variable.owner == Some(Player::ForAll));
+        let has_adversary = draft.variables.iter().any(|variable| variable.owner == Some(Player::ForAll));
         return match draft.sections.iter().find(|(section, _)| *section == Section::All) {
             Some(&(_, offset)) if has_adversary => {
                 Err(Fault::new(offset, "there is an ALL section but no ORDER")
@@ -74,9 +70,9 @@ fn order_of_play(draft: &mut Draft, cursor: Cursor, warnings: &mut Warnings) -> 
             _ => Ok((0..draft.variables.len()).collect()),
         };
     }
-    for (name, variable) in &draft.variables {
+    for ((name, variable), &is_used) in draft.names.iter().zip(&draft.variables).zip(&draft.is_used) {
         let offset = cursor.offset_of(name);
-        if variable.used && !variable.ordered {
+        if is_used && !variable.ordered {
             return Err(Fault::new(offset, format_args!("{name} is used but missing from ORDER"))
                 .hint("ORDER lists every variable, in the order of play"));
         } else if !variable.ordered {

@@ -3,10 +3,11 @@
 use nom::Parser;
 use nom::character::complete::one_of;
 
+use super::plain;
 use super::rows::mirrored;
 use super::sections::Reader;
 use super::token;
-use crate::format::cursor::blanks;
+use crate::format::cursor::{ascii, blanks};
 use crate::format::diagnostic::Fault;
 use crate::format::linear::Limit;
 use crate::model::Relation;
@@ -16,6 +17,10 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn bound(&mut self) -> Result<(), Fault> {
         const RELATION: &str = "`<=`, `>=` or `=`";
         let offset = self.cursor.offset();
+        if let Some((lower, name, upper)) = self.accept(plain::bound) {
+            self.set_bound(ascii(name), Relation::AtLeast, &Limit::Finite(lower.into()), offset)?;
+            return self.set_bound(ascii(name), Relation::AtMost, &Limit::Finite(upper.into()), offset);
+        }
         let mut limits = Vec::new();
         if !self.sees_variable_called_infinity()
             && let Some(limit) = self.limit()?
@@ -56,6 +61,7 @@ impl<'a> Reader<'a, '_> {
         offset: usize,
     ) -> Result<(), Fault> {
         let sides = [relation != Relation::AtMost, relation != Relation::AtLeast];
+        let index = self.variable(name).0;
         for side in (0..2).filter(|&side| sides[side]) {
             let bound = match limit {
                 Limit::Finite(number) => Some(number.clone()),
@@ -67,10 +73,7 @@ impl<'a> Reader<'a, '_> {
                     ));
                 }
             };
-            if self.variable(name).1.bounds[side]
-                .replace(bound.clone())
-                .is_some_and(|earlier| earlier != bound)
-            {
+            if self.draft.bounds[index][side].replace(bound.clone()).is_some_and(|earlier| earlier != bound) {
                 self.warnings.add(
                     "bounded twice",
                     offset,

@@ -140,7 +140,7 @@ impl<'a> Reader<'a, '_> {
     fn is_heading(&mut self, section: Section, after: Cursor<'a>, place: Place) -> Result<bool, Fault> {
         let (text, span) = (after.text(), self.cursor.offset()..after.offset());
         let word = String::from_utf8_lossy(&text[span.clone()]);
-        let is_variable = self.draft.variables.contains_key(&*word);
+        let is_variable = self.draft.names.contains(&*word);
         let alone = after.sees(last_on_line);
         if self.headings.writer == Some(Writer::Highs) {
             // HiGHS indents all but its headings by one blank. Quantifiers are a user's addition.
@@ -219,7 +219,7 @@ impl<'a> Reader<'a, '_> {
 
     /// PuLP gives bounds to each general integer and to no binary.
     fn sees_pulp_binary(&self, mut ahead: Cursor<'a>) -> bool {
-        let next = ahead.accept((filler, token::name)).and_then(|(_, name)| self.draft.variables.get(name));
-        next.is_some_and(|variable| !variable.is_in_bounds_section()) && !ahead.sees((filler, eof))
+        let next = ahead.accept((filler, token::name)).and_then(|(_, name)| self.draft.names.index_of(name));
+        next.is_some_and(|index| !self.draft.is_in_bounds_section(index)) && !ahead.sees((filler, eof))
     }
 }

@@ -3,7 +3,7 @@
 //! CPLEX allows brackets, commas, semicolons and slashes in a name, so `2 (x + y)`, `x/2` and the
 //! list `x, y` all parse. So does a misspelt keyword in a list.
 
-use super::sections::{Draft, Variable};
+use super::sections::Draft;
 use super::token::{Section, is_punctuation};
 use crate::format::cursor::Cursor;
 use crate::format::diagnostic::{Fault, Warnings};
@@ -12,9 +12,10 @@ pub(super) fn check(draft: &Draft, cursor: Cursor, warnings: &mut Warnings) -> R
     // With an ORDER, a stray name gets its message for not being there.
     let has_order = draft.has(Section::Order);
     let mut unclosed: Option<&str> = None;
-    for (&name, variable) in &draft.variables {
+    for (index, name) in draft.names.iter().enumerate() {
+        let is_only_listed = !draft.is_used[index] && !draft.is_in_bounds_section(index);
         let offset = cursor.offset_of(name);
-        if !has_order && is_only_listed(variable) {
+        if !has_order && is_only_listed {
             let message = format_args!("{name} is no keyword, so it is read as a variable that nothing uses");
             warnings.remark("only listed", offset, message);
         }
@@ -22,7 +23,7 @@ pub(super) fn check(draft: &Draft, cursor: Cursor, warnings: &mut Warnings) -> R
             continue;
         }
         let (depth, has_outer_separator) = brackets_and_separators(name);
-        if is_only_listed(variable) && (has_outer_separator || name.starts_with('#')) {
+        if is_only_listed && (has_outer_separator || name.starts_with('#')) {
             return Err(Fault::new(offset, format_args!("`{name}` is in no row and has no bounds"))
                 .hint("blanks separate names, and a comment begins with `\\`"));
         }
@@ -39,7 +40,7 @@ pub(super) fn check(draft: &Draft, cursor: Cursor, warnings: &mut Warnings) -> R
             _ => {}
         }
         let stem = without_punctuation(name);
-        if stem != name && draft.variables.contains_key(stem) {
+        if stem != name && draft.names.contains(stem) {
             warnings.remark(
                 "lookalike",
                 offset,
@@ -48,10 +49,6 @@ pub(super) fn check(draft: &Draft, cursor: Cursor, warnings: &mut Warnings) -> R
         }
     }
     Ok(())
-}
-
-fn is_only_listed(variable: &Variable) -> bool {
-    !variable.used && !variable.is_in_bounds_section()
 }
 
 /// How many more brackets open than close, and whether a `,` or `;` stands outside them.

@@ -5,6 +5,7 @@ mod bounds;
 mod default_bounds;
 mod headings;
 mod lookalikes;
+mod plain;
 mod rows;
 mod sections;
 mod token;
@@ -13,9 +14,9 @@ mod write;
 pub(super) use token::keyword;
 pub(super) use write::write;
 
+use super::content::Content;
 use super::cursor::Cursor;
 use super::diagnostic::{Fault, Warnings};
-use super::read::Content;
 
 pub(super) fn read(text: &[u8], exact_numbers: bool, warnings: &mut Warnings) -> Result<Content, Fault> {
     let draft = sections::parse(text, exact_numbers, warnings)?;

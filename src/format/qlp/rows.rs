@@ -10,11 +10,13 @@ use nom::multi::many0_count;
 use rustc_hash::FxHashSet;
 
 use super::headings::Place;
+use super::plain;
 use super::sections::{Reader, Terms};
 use super::token::{self, exponent, filler, last_on_line, mantissa};
-use crate::format::cursor::{Cursor, blanks};
+use crate::format::cursor::{Cursor, ascii, blanks};
 use crate::format::diagnostic::Fault;
 use crate::format::linear::{Demand, Limit, Written, demand, read_number};
+use crate::format::symbols::BATCH;
 use crate::model::{Number, Relation, Sense};
 
 const VARIABLES_GO_LEFT: &str = "variables go on the left side";
@@ -108,7 +110,7 @@ impl Reader<'_, '_> {
         let span = start..self.last_end;
         if matches!(limit, Limit::Infinite { .. }) {
             let word = String::from_utf8_lossy(&self.cursor.text()[span.clone()]);
-            if self.draft.variables.contains_key(&*word) {
+            if self.draft.names.contains(&*word) {
                 let message = format_args!("{word} could be the variable or infinity");
                 return Err(Fault::new(start, message).hint(VARIABLES_GO_LEFT));
             }
@@ -182,7 +184,8 @@ impl Reader<'_, '_> {
     /// At least one term; the constants are added up apart.
     fn sum(&mut self) -> Result<(Terms, Number), Fault> {
         let (mut terms, mut constant) = (Terms::new(), Number::ZERO);
-        let mut sign = self.signs().or(Some(false));
+        let has_terms = self.plain_terms(&mut terms);
+        let mut sign = self.signs().or((!has_terms).then_some(false));
         while let Some(negative) = sign {
             let with_exponent = self.exponent_is_meant()?;
             let number = self.number(with_exponent)?;
@@ -197,17 +200,45 @@ impl Reader<'_, '_> {
             };
             match name {
                 Some(name) => {
-                    let (index, variable) = self.variable(name);
-                    variable.used = true;
-                    terms.push((index, coefficient));
+                    let index = self.variable(name).0;
+                    terms.push((self.used(index), coefficient));
                 }
                 None if has_number && !is_product => constant += coefficient,
                 None => return Err(self.missing("a number or a variable")),
             }
+            self.plain_terms(&mut terms);
             sign = self.signs();
         }
         terms.shrink_to_fit();
         Ok((terms, constant))
+    }
+
+    /// Whether there were any.
+    fn plain_terms(&mut self, terms: &mut Terms) -> bool {
+        let (mut batch, before) = ([(0, ""); BATCH], terms.len());
+        loop {
+            let mut count = 0;
+            while count < BATCH
+                && let Some((coefficient, name)) = self.accept(plain::term)
+            {
+                batch[count] = (coefficient, ascii(name));
+                count += 1;
+            }
+            let known = self.draft.names.glance(batch[..count].iter().map(|term| term.1));
+            terms.extend(batch[..count].iter().zip(known).map(|(&(coefficient, name), known)| {
+                let index = known.map_or_else(|| self.variable(name).0, |index| index as usize);
+                (self.used(index), coefficient.into())
+            }));
+            if count < BATCH {
+                return terms.len() > before;
+            }
+        }
+    }
+
+    #[inline]
+    fn used(&mut self, index: usize) -> usize {
+        self.draft.is_used[index] = true;
+        index
     }
 
     fn number(&mut self, with_exponent: bool) -> Result<Option<Number>, Fault> {

@@ -2,16 +2,16 @@
 //!
 //! Invariant: a variable's name is the slice of the text where it first occurs, and so is its place.
 
-use indexmap::IndexMap;
 use nom::Parser;
 use nom::bytes::complete::tag;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::headings::{Headings, Place};
 use super::token::{self, Section, filler};
 use crate::format::cursor::Cursor;
 use crate::format::diagnostic::{Fault, Warnings};
 use crate::format::linear::GivenBounds;
+use crate::format::symbols::Symbols;
 use crate::model::{Number, Player, Relation, Sense};
 
 /// Terms over indices into [`Draft::variables`].
@@ -19,27 +19,23 @@ pub(super) type Terms = Vec<(usize, Number)>;
 /// With its name, which may be empty.
 pub(super) type DraftRow<'a> = (&'a [u8], (Terms, Relation, Number));
 
-/// All that the file says about one variable.
+/// The lists that a variable is in.
 #[derive(Default)]
 pub(super) struct Variable {
-    pub(super) bounds: GivenBounds,
     pub(super) general: bool,
     pub(super) binary: bool,
     pub(super) owner: Option<Player>,
     pub(super) ordered: bool,
-    /// In a row or the objective.
-    pub(super) used: bool,
-}
-
-impl Variable {
-    pub(super) fn is_in_bounds_section(&self) -> bool {
-        self.bounds.iter().any(Option::is_some)
-    }
 }
 
 #[derive(Default)]
 pub(super) struct Draft<'a> {
-    pub(super) variables: IndexMap<&'a str, Variable, FxBuildHasher>,
+    pub(super) names: Symbols<'a>,
+    pub(super) variables: Vec<Variable>,
+    /// By variable too. They stand apart, so that each section touches little memory.
+    pub(super) bounds: Vec<GivenBounds>,
+    /// In a row or the objective.
+    pub(super) is_used: Vec<bool>,
     pub(super) objective: Option<(Sense, Terms, Number)>,
     pub(super) rows: Vec<DraftRow<'a>>,
     pub(super) uncertainty: Vec<DraftRow<'a>>,
@@ -51,6 +47,10 @@ pub(super) struct Draft<'a> {
 }
 
 impl Draft<'_> {
+    pub(super) fn is_in_bounds_section(&self, index: usize) -> bool {
+        self.bounds[index].iter().any(Option::is_some)
+    }
+
     pub(super) fn has(&self, section: Section) -> bool {
         self.sections.iter().any(|&(seen, _)| seen == section)
     }
@@ -98,7 +98,7 @@ pub(super) fn parse<'a>(
         cursor,
         last_end: 0,
         warnings,
-        draft: Draft::default(),
+        draft: Draft { names: Symbols::for_text(text.len()), ..Draft::default() },
         exponent_names: None,
         headings: Headings::new(cursor),
         exact_numbers,
@@ -130,9 +130,15 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
+    #[inline]
     pub(super) fn variable(&mut self, name: &'a str) -> (usize, &mut Variable) {
-        let entry = self.draft.variables.entry(name);
-        (entry.index(), entry.or_default())
+        let (index, is_new) = self.draft.names.insert(name);
+        if is_new {
+            self.draft.variables.push(Variable::default());
+            self.draft.bounds.push(GivenBounds::default());
+            self.draft.is_used.push(false);
+        }
+        (index, &mut self.draft.variables[index])
     }
 
     fn sections(&mut self) -> Result<(), Fault> {

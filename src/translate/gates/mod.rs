@@ -43,10 +43,14 @@ pub(crate) fn to_circuit(model: &Model) -> Model {
         .expect("circuits are always valid")
 }
 
+/// A further order is tried only if all passes together stay within so many literals.
+const MOST_VISITED: usize = 10_000_000;
+
 pub(crate) fn recover(prefix: &Prefix, clauses: &Clauses, budget: &Budget) -> Result<Recovered, Stopped> {
     let formula = Formula::new(prefix, clauses, budget)?;
     let mut best = formula.definitions(InputOrder::UndefinedFirst, budget)?;
-    for order in [InputOrder::Ascending, InputOrder::Descending] {
+    let further = (MOST_VISITED / (1 + clauses.literals().len())).saturating_sub(1);
+    for order in [InputOrder::Ascending, InputOrder::Descending].into_iter().take(further) {
         let other = formula.definitions(order, budget)?;
         if other.len() > best.len() {
             best = other;

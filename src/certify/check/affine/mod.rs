@@ -6,6 +6,7 @@
 pub(in crate::certify) mod challenge;
 pub(in crate::certify) mod clausal;
 pub(in crate::certify) mod constraint;
+pub(in crate::certify) mod knapsack;
 pub(in crate::certify) mod proof;
 
 use challenge::Challenge;
@@ -13,7 +14,6 @@ use indexmap::IndexSet;
 use proof::Proof;
 
 use super::flaw::Flaw;
-use super::knapsack;
 use super::rules::continuous::is_improving_ray;
 use crate::certify::certificate::{Affine, AffineStrategy, Branch, Goal, Target, Values};
 use crate::model::{Model, Number, Player, Row, Var};

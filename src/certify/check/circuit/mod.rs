@@ -7,13 +7,14 @@ mod resolve;
 
 use indexmap::IndexSet;
 pub(in crate::certify) use resolve::resolve;
+use resolve::winning;
 
 use super::dimacs::Obligation;
 use super::flaw::Flaw;
 use crate::budget::Budget;
 use crate::model::graph::{Graph, TRUE, input};
 use crate::model::strategy::{Paths, Strategy};
-use crate::model::{Clauses, Lit, Matrix, Model, Player};
+use crate::model::{Clauses, Lit, Model};
 use crate::oracle::{GraphEncoder, SatBackend, Screened};
 use crate::translate::encode::ClauseSink;
 
@@ -46,16 +47,6 @@ fn questions(model: &Model, strategy: &Strategy) -> [Question; 2] {
     lemmas.literals_mut().iter_mut().for_each(|lit| *lit = paths.value(&mut graph, *lit));
     let replies = (0..variables).map(|var| paths.value(&mut graph, input(var))).collect();
     [goal, Question { graph, roots, lemmas, replies }]
-}
-
-/// That `winner` has won, once the variables have the values `played`.
-fn winning(model: &Model, winner: Player, graph: &mut Graph, played: &[Lit]) -> Lit {
-    let holds = match model.matrix() {
-        Matrix::Clauses(clauses) => graph.add_clauses(clauses, played),
-        Matrix::Circuit(circuit) => graph.add_circuit(circuit, played),
-        Matrix::Linear(_) => unreachable!("only formulas have such strategies"),
-    };
-    holds.negated_if(winner == Player::ForAll)
 }
 
 pub(super) fn check(model: &Model, strategy: &Strategy, words: &IndexSet<String>) -> Result<(), Flaw> {

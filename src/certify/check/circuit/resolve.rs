@@ -2,12 +2,11 @@
 
 use indexmap::IndexSet;
 
-use super::winning;
 use crate::certify::certificate::{CircuitStrategy, Name, Signal};
 use crate::certify::check::flaw::Flaw;
 use crate::model::graph::{FALSE, Graph, TRUE, input};
 use crate::model::strategy::{Branch, Strategy};
-use crate::model::{Clauses, Lit, Model, Player, Var};
+use crate::model::{Clauses, Lit, Matrix, Model, Player, Var};
 
 /// The first stage in which a signal is known, and the variable that comes last.
 type Readiness = (usize, Var);
@@ -122,4 +121,14 @@ impl<T: Copy> Values<T> {
             Signal::Gate(gate) => self.gates[gate],
         }
     }
+}
+
+/// That `winner` has won, once the variables have the values `played`.
+pub(super) fn winning(model: &Model, winner: Player, graph: &mut Graph, played: &[Lit]) -> Lit {
+    let holds = match model.matrix() {
+        Matrix::Clauses(clauses) => graph.add_clauses(clauses, played),
+        Matrix::Circuit(circuit) => graph.add_circuit(circuit, played),
+        Matrix::Linear(_) => unreachable!("only formulas have such strategies"),
+    };
+    holds.negated_if(winner == Player::ForAll)
 }

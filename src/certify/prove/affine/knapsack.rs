@@ -2,9 +2,9 @@
 
 use crate::budget::{Budget, Stopped};
 use crate::certify::certificate::TableShape;
-use crate::certify::check::knapsack::always_packs;
-use crate::certify::check::knapsack::game::Game;
-use crate::certify::check::knapsack::table::{PARTS, Table};
+use crate::certify::check::affine::knapsack::always_packs;
+use crate::certify::check::affine::knapsack::game::Game;
+use crate::certify::check::affine::knapsack::table::{PARTS, Table};
 use crate::certify::prove::error::CertifyError;
 
 /// In percent of the best price for the whole game.

@@ -14,7 +14,7 @@ use crate::advise::Asker;
 use crate::budget::Budget;
 use crate::certify::certificate::{AffineStrategy, Goal, Target};
 use crate::certify::check::affine::challenge::Challenge;
-use crate::certify::check::knapsack::game::Game;
+use crate::certify::check::affine::knapsack::game::Game;
 use crate::model::{Model, Number, Player, Var};
 
 /// Branches and the proof that they suffice. If the winner moves first, it opens with `first_move`.

@@ -12,6 +12,8 @@ use crate::format::linear::{check_spelling, completed, in_decimals, spelt, stand
 use crate::format::printer::Printer;
 use crate::model::{Domain, Model, Number, Player, Program, Relation, Row, Sense, Var};
 
+const SHORT_NAME: usize = 15;
+const ROWS_PER_BATCH: usize = 64;
 const ITEMS_PER_LP_LINE: usize = 8;
 /// No item starts beyond this column, as CPLEX cuts a line at 510 and a name can take half of that.
 const LP_LINE_WIDTH: usize = 200;
@@ -33,7 +35,16 @@ pub(in crate::format) fn write(
     let program = model.program().expect("the model is in rows");
     let (names, note) = portable_names(model.names(), dialect);
     check_spelling(program, "QLP")?;
-    Writer { model: &model, program, names, dialect, out }.model()?;
+    let short = |name: &Cow<str>| {
+        let mut short = [0; SHORT_NAME + 1];
+        if name.len() <= SHORT_NAME {
+            short[..name.len()].copy_from_slice(name.as_bytes());
+            short[SHORT_NAME] = name.len() as u8;
+        }
+        short
+    };
+    let short_names = names.iter().map(short).collect();
+    Writer { model: &model, program, names, short_names, dialect, out }.model()?;
     Ok(note)
 }
 
@@ -41,6 +52,8 @@ struct Writer<'a, 'p> {
     model: &'a Model,
     program: &'a Program,
     names: Vec<Cow<'a, str>>,
+    /// Each name and, in the last byte, its length; 0 if it does not fit.
+    short_names: Vec<[u8; SHORT_NAME + 1]>,
     dialect: Dialect,
     out: &'a mut Printer<'p>,
 }
@@ -63,18 +76,19 @@ impl Writer<'_, '_> {
             self.out.end_line()?;
         }
         self.out.line("SUBJECT TO")?;
-        program
-            .rows
-            .iter()
-            .chain(&self.idle_rows())
-            .chain(&self.huge_bound_rows())
-            .try_for_each(|row| self.row(row, first_of(Player::Exists)))?;
+        for rows in [&program.rows, &self.idle_rows(), &self.huge_bound_rows()] {
+            self.rows(rows, first_of(Player::Exists))?;
+        }
         if !program.uncertainty.is_empty() {
             self.out.line("UNCERTAINTY SUBJECT TO")?;
-            program.uncertainty.iter().try_for_each(|row| self.row(row, first_of(Player::ForAll)))?;
+            self.rows(&program.uncertainty, first_of(Player::ForAll))?;
         }
         self.out.line("BOUNDS")?;
         for (name, domain) in self.names.iter().zip(&program.domains) {
+            if let Domain::Integer { lower, upper } = *domain {
+                self.out.integer(lower).text(" <= ").text(name).text(" <= ").integer(upper).end_line()?;
+                continue;
+            }
             // Yasol knows an infinite bound only if it touches its `<=`.
             let gap = if self.dialect == Dialect::Qlp { "" } else { " " };
             let (lower, upper) = domain.bounds();
@@ -115,7 +129,7 @@ impl Writer<'_, '_> {
     /// In BOUNDS these would be read as infinite.
     fn huge_bound_rows(&self) -> Vec<Row> {
         let mut rows = Vec::new();
-        for (var, domain) in self.program.domains.iter().enumerate() {
+        for (var, domain) in self.program.domains.iter().enumerate().filter(|entry| entry.1.is_continuous()) {
             let (lower, upper) = domain.bounds();
             for (relation, bound) in [(Relation::AtLeast, lower), (Relation::AtMost, upper)] {
                 let huge = bound.filter(stands_for_infinity);
@@ -123,6 +137,16 @@ impl Writer<'_, '_> {
             }
         }
         rows
+    }
+
+    fn rows(&mut self, rows: &[Row], filler: Var) -> io::Result<()> {
+        for batch in rows.chunks(ROWS_PER_BATCH) {
+            // Touching the names of a batch first lets their cache misses overlap.
+            let lengths = batch.iter().flat_map(Row::terms).map(|term| self.short_names[term.0][SHORT_NAME]);
+            std::hint::black_box(lengths.fold(0, |all, length| all | length));
+            batch.iter().try_for_each(|row| self.row(row, filler))?;
+        }
+        Ok(())
     }
 
     fn row(&mut self, row: &Row, filler: Var) -> io::Result<()> {
@@ -134,7 +158,7 @@ impl Writer<'_, '_> {
             Relation::Equal => " = ",
         });
         match row.rhs.to_i64() {
-            Some(integer) => self.out.line(integer),
+            Some(integer) => self.out.integer(integer).end_line(),
             None => self.out.line(spelt(&row.rhs)),
         }
     }
@@ -145,7 +169,10 @@ impl Writer<'_, '_> {
         for (index, (var, coefficient)) in if terms.is_empty() { &zero } else { terms }.iter().enumerate() {
             self.separate(index)?;
             self.signed(coefficient);
-            self.out.text(" ").text(&self.names[*var]);
+            match &self.short_names[*var] {
+                [.., 0] => self.out.text(" ").text(&self.names[*var]),
+                short => self.out.text(" ").leading(short, short[SHORT_NAME].into()),
+            };
         }
         Ok(())
     }

@@ -9,7 +9,7 @@ pub(in crate::certify) mod table;
 use game::{Game, Item, Packing};
 use table::{PARTS, Table};
 
-use super::affine::challenge::Challenge;
+use super::challenge::Challenge;
 use crate::budget::{Budget, Stopped};
 use crate::certify::certificate::TableShape;
 use crate::model::Player;

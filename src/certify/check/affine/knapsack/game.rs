@@ -1,7 +1,7 @@
 //! The game in which ∃ blocks items within one budget, and ∀ packs a knapsack with the rest.
 
-use super::super::affine::challenge::{Challenge, halves};
-use super::super::affine::constraint::{Column, Constraint};
+use crate::certify::check::affine::challenge::{Challenge, halves};
+use crate::certify::check::affine::constraint::{Column, Constraint};
 use crate::model::{Domain, Number, Player, Var};
 
 const MOST_ITEMS: usize = 3000;
