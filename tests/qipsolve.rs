@@ -86,7 +86,7 @@ fn formulas_are_answered_in_the_qdimacs_standard() {
 
 #[test]
 fn the_engines_for_formulas_solve_those_and_refuse_the_rest() {
-    for engine in ["circuit-expansion", "abstraction", "qcdcl", "diagrams"] {
+    for engine in ["circuit-expansion", "abstraction", "qcdcl", "diagrams", "positions"] {
         assert_eq!(answer(&["fixtures/qcir/xor-ite.qcir", "--engine", engine], "")["status"], "true");
         let refused = run(&["fixtures/qlp/five-stage.qlp", "--engine", engine], "");
         assert_eq!(refused.status.code(), Some(1));

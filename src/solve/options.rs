@@ -31,6 +31,8 @@ pub enum EngineChoice {
     Brute,
     /// Column-and-constraint generation and robust counterparts, on linear and integer programming
     Ccg,
+    /// Search of the game tree with a table of positions; formulas only
+    Positions,
 }
 
 /// The solver behind expansion.

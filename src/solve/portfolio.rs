@@ -44,6 +44,7 @@ pub(super) fn boolean_method(engine: EngineChoice) -> Option<Method> {
         EngineChoice::Abstraction => Some(Method::Abstraction),
         EngineChoice::Qcdcl => Some(Method::Qcdcl),
         EngineChoice::Diagrams => Some(Method::Diagrams),
+        EngineChoice::Positions => Some(Method::Positions),
         EngineChoice::Expansion
         | EngineChoice::Search
         | EngineChoice::Mix

@@ -9,7 +9,9 @@ pub(crate) mod clausal_abstraction;
 mod definitions;
 pub(crate) mod diagrams;
 mod game;
+pub(crate) mod positions;
 pub(crate) mod qcdcl;
+mod table;
 #[cfg(test)]
 mod tests;
 mod way_back;

@@ -146,3 +146,8 @@ fn elimination_on_diagrams_conforms() {
 fn search_on_diagrams_conforms() {
     assert_conforms(3000, |game, keeps, budget| diagrams::search(game, 100_000, |_| (), keeps, budget));
 }
+
+#[test]
+fn search_of_positions_conforms() {
+    assert_conforms(6000, |game, _, budget| positions::solve(game, |_| (), budget));
+}

@@ -9,12 +9,13 @@ mod form;
 mod tests;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use self::form::Form;
 use super::keeping::Keeper;
 use crate::budget::{Budget, Stopped};
 use crate::engine::Lane;
-use crate::engine::boolean::{circuit_expansion, clausal_abstraction, diagrams, qcdcl};
+use crate::engine::boolean::{circuit_expansion, clausal_abstraction, diagrams, positions, qcdcl};
 use crate::model::{Matrix, Model};
 use crate::oracle::SatBackend::{self, Cadical, Native};
 use crate::simplify::cnf::Preprocessor;
@@ -34,6 +35,9 @@ const DIAGRAM_STEPS: u64 = 1_500_000;
 const FORCED_DIAGRAM_STEPS: u64 = 1 << 40;
 /// A game that compiles into this few diagrams is one that search on them usually wins.
 const FEW_PARTS: usize = 600;
+/// Position search gets so many times its share while this percentage of its positions are known ones.
+const PROMOTION: u64 = 8;
+const MANY_HITS: u64 = 12;
 
 /// Which engines run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -45,6 +49,7 @@ pub(crate) enum Method {
     Qcdcl,
     /// Elimination and search on decision diagrams.
     Diagrams,
+    Positions,
 }
 
 #[derive(Clone, Debug)]
@@ -67,7 +72,7 @@ impl Default for BooleanOptions {
 
 /// The lanes that decide `model`, whose matrix is clauses or a circuit.
 pub(crate) fn lanes(model: Arc<Model>, options: &BooleanOptions) -> Vec<Lane> {
-    let plan = Plan { model, options: options.clone() };
+    let plan = Plan { model, options: options.clone(), has_diagrams: Arc::default() };
     let mut lanes = vec![plan.stage("gate recovery", 60, Plan::on_circuit)];
     if plan.preprocesses() {
         // A circuit loses its structure as clauses, so preprocessing gains less there.
@@ -81,6 +86,8 @@ pub(crate) fn lanes(model: Arc<Model>, options: &BooleanOptions) -> Vec<Lane> {
 struct Plan {
     model: Arc<Model>,
     options: BooleanOptions,
+    /// Whether diagram search is playing, which it does faster than search on the circuit.
+    has_diagrams: Arc<AtomicBool>,
 }
 
 /// An engine with its settings.
@@ -94,6 +101,7 @@ enum Entrant {
     Qcdcl,
     Elimination,
     Search,
+    Positions,
 }
 
 impl Plan {
@@ -101,6 +109,11 @@ impl Plan {
     fn preprocesses(&self) -> bool {
         self.options.preprocess
             && (self.options.keeper.is_none() || matches!(self.model.matrix(), Matrix::Clauses(_)))
+    }
+
+    /// Whether a verdict without a strategy is of no use.
+    fn insists(&self) -> bool {
+        self.options.keeper.as_ref().is_some_and(|keeper| keeper.insists())
     }
 
     fn stage(
@@ -117,15 +130,17 @@ impl Plan {
         let form = Form::of(&self.model, self.options.preprocess, budget)?;
         let prefix = form.game.prefix();
         let (deep, narrow) = (prefix.blocks().len() >= DEEP, prefix.variable_count() <= MOST_SEARCHED);
-        // These mostly do better on the preprocessed form.
+        // QCDCL mostly does better on the preprocessed form.
         let spare = if self.options.threads >= MANY_THREADS || !self.preprocesses() { 8 } else { 0 };
-        // The time of expansion varies widely with the solutions that it meets, so two lanes beat one.
+        let plays = deep && !self.insists();
         let parity = if form.game.is_mostly_parity() { 200 } else { 0 };
         let entrants = [
             ("parity expansion", Entrant::Parity, parity),
+            // The time of expansion varies widely with the solutions that it meets, so two lanes beat one.
             ("circuit expansion", Entrant::Expansion(Native, 32), if deep { 10 } else { 22 }),
             ("second circuit expansion", Entrant::Expansion(Cadical, 64), if deep { 22 } else { 28 }),
-            ("circuit abstraction", Entrant::Abstraction, spare),
+            ("circuit abstraction", Entrant::Abstraction, 8),
+            ("circuit position search", Entrant::Positions, if plays { 18 } else { 0 }),
             ("circuit QCDCL", Entrant::Qcdcl, spare),
             ("circuit diagram elimination", Entrant::Elimination, if deep { 3 } else { 6 }),
             ("diagram search", Entrant::Search, if deep && narrow { 30 } else { 0 }),
@@ -151,6 +166,7 @@ impl Plan {
         let deep = form.game.prefix().blocks().len() >= DEEP;
         let entrants = [
             ("abstraction", Entrant::Abstraction, if deep { 18 } else { 6 }),
+            ("position search", Entrant::Positions, if deep && !self.insists() { 6 } else { 0 }),
             ("QCDCL", Entrant::Qcdcl, if deep { 12 } else { 3 }),
             ("diagram elimination", Entrant::Elimination, if deep { 3 } else { 5 }),
         ];
@@ -186,6 +202,7 @@ impl Plan {
             Entrant::Parity => method == Method::Expansion && weight > 0,
             Entrant::Expansion(..) => method == Method::Expansion,
             Entrant::Abstraction => method == Method::Abstraction,
+            Entrant::Positions => method == Method::Positions,
             Entrant::Qcdcl => method == Method::Qcdcl,
             Entrant::Elimination | Entrant::Search => method == Method::Diagrams,
         };
@@ -199,6 +216,7 @@ impl Plan {
                 gauss,
                 keeps,
             };
+            let has_diagrams = self.has_diagrams.clone();
             form.lane(name, weight, self.options.keeper.clone(), move |game, budget| match entrant {
                 Entrant::Expansion(outer, batch) => {
                     circuit_expansion::solve(game, expansion(outer, batch, false), budget)
@@ -207,9 +225,18 @@ impl Plan {
                 Entrant::Abstraction => clausal_abstraction::solve(game, oracle(Native), keeps, budget),
                 Entrant::Qcdcl => qcdcl::solve(game, keeps, budget),
                 Entrant::Elimination => diagrams::eliminate(game, steps, oracle(Cadical), keeps, budget),
+                Entrant::Positions => {
+                    let promote = |hits| {
+                        let leads = hits >= MANY_HITS && !has_diagrams.load(Relaxed);
+                        budget.set_weight(if leads { PROMOTION * weight } else { weight });
+                    };
+                    positions::solve(game, promote, budget)
+                }
                 Entrant::Search => {
-                    let promote =
-                        |parts| budget.set_weight(if parts <= FEW_PARTS { 5 * weight } else { weight / 4 });
+                    let promote = |parts| {
+                        has_diagrams.store(parts <= FEW_PARTS, Relaxed);
+                        budget.set_weight(if parts <= FEW_PARTS { 5 * weight } else { weight / 4 })
+                    };
                     diagrams::search(game, steps, promote, keeps, budget)
                 }
             })

@@ -18,8 +18,14 @@ fn every_lane_finds_the_winner_and_a_winning_first_move() {
             _ => dense(&mut rng),
         });
         let (first, winner) = (model.prefix().first_player(), brute::value(&model).winner());
-        let method = [Method::Auto, Method::Expansion, Method::Abstraction, Method::Qcdcl, Method::Diagrams]
-            [round % 5];
+        let method = [
+            Method::Auto,
+            Method::Expansion,
+            Method::Abstraction,
+            Method::Qcdcl,
+            Method::Diagrams,
+            Method::Positions,
+        ][round / 3 % 6];
         let options = BooleanOptions { method, preprocess: round % 7 > 0, ..BooleanOptions::default() };
         let (mut waiting, mut answers) = (lanes(model.clone(), &options), 0);
         while let Some(lane) = waiting.pop() {

@@ -2,20 +2,19 @@
 //!
 //! A position is the set of nodes that the moves so far have led to. Diagrams are canonical, so
 //! plays that differ only in what no longer matters meet in one position, and a table keeps its
-//! winner. Positions are told apart by a 127-bit sum of hashes. If those act as random numbers, even
-//! 2^40 positions collide with a chance of about 2^-48.
+//! winner.
 //!
 //! Invariant: `waiting[rank]` holds the current nodes that test that variable.
 
 use super::manager::Manager;
 use crate::budget::{Budget, Stopped};
+use crate::engine::boolean::table::{Table, key};
 use crate::model::Lit;
 use crate::model::graph::{FALSE, TRUE};
 
 const WORK_PER_STEP: u64 = 7;
 /// A position that took fewer steps is solved again sooner than looked up.
 const LEAST_STEPS_TO_KEEP: u64 = if cfg!(test) { 1 } else { 150 };
-const MOST_TABLE_ENTRIES: usize = 1 << 24;
 
 /// A node, reached by a plain or a negated edge.
 #[derive(Clone, Copy)]
@@ -34,25 +33,10 @@ pub(super) struct Minimax<'a> {
     checkpoints: Vec<bool>,
     /// By rank: the value that last won for its owner, which is tried first.
     pub(super) killers: Vec<bool>,
-    /// A position's hash, with the result in its lowest bit.
-    table: Vec<u128>,
-    entries: usize,
+    table: Table,
     steps: u64,
     reported: u64,
     pub(super) budget: &'a Budget,
-}
-
-/// Two outputs of SplitMix64, with the lowest bit left free.
-#[inline]
-fn key(edge: Lit) -> u128 {
-    let output = |count: u64| {
-        let state = count.wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        let mixed = (state ^ state >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
-        u128::from(mixed ^ mixed >> 31)
-    };
-    let count = 2 * edge.index() as u64;
-    (output(count + 1) << 64 | output(count + 2)) & !1
 }
 
 impl<'a> Minimax<'a> {
@@ -74,8 +58,7 @@ impl<'a> Minimax<'a> {
             makers,
             checkpoints: checkpoints.collect(),
             killers: vec![false; makers.len()],
-            table: vec![0; 1 << 10],
-            entries: 0,
+            table: Table::new(),
             steps: 0,
             reported: 0,
             budget,
@@ -136,7 +119,7 @@ impl<'a> Minimax<'a> {
                 .spend(WORK_PER_STEP * (self.steps - std::mem::replace(&mut self.reported, self.steps)))?;
         }
         let position = due.then(|| self.position(rank, open));
-        if let Some(known) = position.and_then(|position| self.look_up(position)) {
+        if let Some(known) = position.and_then(|position| self.table.look_up(position)) {
             return Ok(known);
         }
         let (steps_before, first) = (self.steps, self.killers[rank]);
@@ -145,7 +128,7 @@ impl<'a> Minimax<'a> {
             result = self.try_move(rank, !first, open, false)?;
         }
         if let Some(position) = position.filter(|_| self.steps - steps_before >= LEAST_STEPS_TO_KEEP) {
-            self.keep(position | u128::from(result));
+            self.table.keep(position, result);
         }
         Ok(result)
     }
@@ -190,29 +173,5 @@ impl<'a> Minimax<'a> {
     pub(super) fn position(&mut self, rank: usize, open: usize) -> u128 {
         self.steps += 15 + open as u64 / 2;
         self.waiting[rank..].iter().flatten().take(open).fold(0, |sum, &edge| key(edge).wrapping_add(sum))
-    }
-
-    /// The two entries that may hold the position.
-    fn slots(&self, position: u128) -> usize {
-        (position >> 64) as usize & (self.table.len() - 2)
-    }
-
-    fn look_up(&self, position: u128) -> Option<bool> {
-        let slot = self.slots(position);
-        self.table[slot..slot + 2].iter().find(|&&entry| entry & !1 == position).map(|entry| entry & 1 == 1)
-    }
-
-    fn keep(&mut self, entry: u128) {
-        let slot = self.slots(entry);
-        self.table[slot + 1] = std::mem::replace(&mut self.table[slot], entry);
-        self.entries += 1;
-        if 3 * self.entries > self.table.len() && self.table.len() < MOST_TABLE_ENTRIES {
-            let larger = vec![0; 2 * self.table.len()];
-            self.entries = 0;
-            std::mem::replace(&mut self.table, larger)
-                .into_iter()
-                .filter(|&entry| entry != 0)
-                .for_each(|entry| self.keep(entry));
-        }
     }
 }
