@@ -137,9 +137,9 @@ impl Plan {
         let entrants = [
             ("parity expansion", Entrant::Parity, parity),
             // The time of expansion varies widely with the solutions that it meets, so two lanes beat one.
-            ("circuit expansion", Entrant::Expansion(Native, 32), if deep { 10 } else { 22 }),
-            ("second circuit expansion", Entrant::Expansion(Cadical, 64), if deep { 22 } else { 28 }),
-            ("circuit abstraction", Entrant::Abstraction, 8),
+            ("circuit expansion", Entrant::Expansion(Native, 32), if deep { 10 } else { 42 }),
+            ("second circuit expansion", Entrant::Expansion(Cadical, 64), if deep { 20 } else { 24 }),
+            ("circuit abstraction", Entrant::Abstraction, if deep { 5 } else { 9 }),
             ("circuit position search", Entrant::Positions, if plays { 18 } else { 0 }),
             ("circuit QCDCL", Entrant::Qcdcl, spare),
             ("circuit diagram elimination", Entrant::Elimination, if deep { 3 } else { 6 }),
@@ -185,7 +185,7 @@ impl Plan {
         let form = Form::of_simplified(&self.model, preprocessor.result(), budget)?;
         let blocks = form.game.prefix().blocks().len();
         let entrants = [
-            ("expansion", Entrant::Expansion(Cadical, 64), if blocks <= 1 { 80 } else { 18 }),
+            ("expansion", Entrant::Expansion(Cadical, 64), if blocks <= 1 { 80 } else { 14 }),
             ("expanded abstraction", Entrant::Abstraction, if blocks >= DEEP { 8 } else { 0 }),
         ];
         Ok(self.enter(form, &entrants))

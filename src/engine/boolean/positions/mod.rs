@@ -12,7 +12,7 @@ use crate::budget::{Budget, Stopped};
 use crate::model::Var;
 
 const WORK_PER_STEP: u64 = 3;
-const LOOK_UPS_PER_REPORT: u64 = 4096;
+const LOOK_UPS_PER_REPORT: u64 = 8192;
 const WORK_PER_LOOK_UP: u64 = 40;
 
 struct Decision {
@@ -22,7 +22,7 @@ struct Decision {
     before: Mark,
 }
 
-/// Calls `on_progress` now and then, with the percentage of look-ups that found their position.
+/// Calls `on_progress` now and then, with the percentage of recent look-ups that found their position.
 pub(crate) fn solve(game: &Game, on_progress: impl Fn(u64), budget: &Budget) -> Result<Outcome, Stopped> {
     budget.spend(5 * WORK_PER_COPY * game.size() as u64)?;
     if let Some(outcome) = game.trivial_outcome() {
@@ -43,8 +43,9 @@ pub(crate) fn solve(game: &Game, on_progress: impl Fn(u64), budget: &Budget) -> 
                 .look_up(before.position)
                 .map(|won| if won { first.player } else { first.player.opponent() });
             (looks, hits) = (looks + 1, hits + u64::from(winner.is_some()));
-            if looks.is_multiple_of(LOOK_UPS_PER_REPORT) {
+            if looks == LOOK_UPS_PER_REPORT {
                 on_progress(100 * hits / looks);
+                (looks, hits) = (looks / 2, hits / 2);
             }
             if winner.is_none() {
                 let var = residual.next_variable(line.last().map_or(0, |last| last.var + 1));
