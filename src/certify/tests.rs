@@ -321,7 +321,7 @@ fn aiger_functions_win_every_play_and_read_only_earlier_moves() {
 /// Continuous moves of both players, against the scenario tree where that is small enough.
 #[test]
 fn mixed_games_get_certificates_and_no_other_value_passes() {
-    let (mut followed, mut optima) = (0, 0);
+    let (mut followed, mut optima, mut compared) = (0, 0, 0);
     for seed in 0..500 {
         let rng = &mut Rng::with_seed(seed);
         let family = rng
@@ -338,9 +338,12 @@ fn mixed_games_get_certificates_and_no_other_value_passes() {
         let text = made.to_string();
         let mut certificate: Certificate = text.parse().unwrap_or_else(|error| panic!("{error}\n{text}"));
         assert_eq!(certificate.check(&model), Ok(()), "seed {seed}\n{text}");
-        if !matches!(family, Family::Wide) {
-            let value = brute::tree::solve(&model, &[], &Budget::unlimited()).unwrap().0;
+        let budget = Budget::unlimited();
+        if let Some((value, _)) =
+            budget.within(20_000_000, || brute::tree::solve(&model, &[], &budget)).unwrap()
+        {
             assert!(is_true(certificate.claim(), &model, &value), "seed {seed}");
+            compared += 1;
         }
         followed += usize::from(text.contains("\n follow "));
         if let Claim::Optimal(claimed) = &mut certificate.claim {
@@ -349,7 +352,7 @@ fn mixed_games_get_certificates_and_no_other_value_passes() {
             optima += 1;
         }
     }
-    assert!(followed > 30 && optima > 100, "{followed} {optima}");
+    assert!(followed > 30 && optima > 100 && compared > 200, "{followed} {optima} {compared}");
 }
 
 /// ∃ blocks items within a budget, and ∀ packs the rest.

@@ -144,18 +144,17 @@ fn walk_out(
             Method::Countermoves if goal.target != Target::Outright => {
                 affine::from_expansion(model, &goal, first_move, budget)?
             }
-            Method::Proof => Some(affine::with_proof(
-                model,
-                goal.clone(),
-                first_move,
-                &asker,
-                options.memory_limit.unwrap_or(u64::MAX) / 2,
-                budget,
-            )?),
+            Method::Proof => {
+                let table_bytes = options.memory_limit.unwrap_or(u64::MAX) / 2;
+                affine::with_proof(model, goal.clone(), first_move, &asker, table_bytes, budget)?
+            }
             _ => None,
         };
         strategies.push(match affine {
             Some(strategy) => Evidence::Affine(strategy),
+            None if model.early_continuous().is_some() => {
+                return Err(CertifyError::Failed("the winner's own rows have no solution".to_owned()));
+            }
             None => Evidence::Rules(rules::walk_out(model, goal, first_move, budget)?),
         });
     }

@@ -179,6 +179,7 @@ fn each_refusal_names_its_variable_and_a_remedy() {
         };
         let vars: Vec<_> = ["first", "second", "third"].into_iter().zip(domains).map(add).collect();
         builder.uncertainty(uncertain.iter().map(|&index| (1, vars[index])), Relation::AtMost, 1);
+        builder.row(vars.iter().map(|&var| (1, var)), Relation::AtMost, 2);
         let model = builder.build().unwrap();
         admit(&model, model.program().unwrap()).err().unwrap_or_default()
     };

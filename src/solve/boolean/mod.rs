@@ -17,7 +17,7 @@ use crate::budget::{Budget, Stopped};
 use crate::engine::Lane;
 use crate::engine::boolean::{circuit_expansion, clausal_abstraction, diagrams, positions, qcdcl};
 use crate::model::{Matrix, Model};
-use crate::oracle::SatBackend::{self, Cadical, Native};
+use crate::oracle::SatBackend::{self, Cadical, Native, Varisat};
 use crate::simplify::cnf::Preprocessor;
 use crate::translate::tseitin::{Definitions, tseitin};
 
@@ -25,6 +25,8 @@ use crate::translate::tseitin::{Definitions, tseitin};
 const DEEP: usize = 4;
 /// Diagram search plays out games of at most this many variables.
 const MOST_SEARCHED: usize = 800;
+/// On circuits of up to this size Varisat is as good as CaDiCaL, which still gets the expanded form.
+const MOST_SMALL: usize = 4_000;
 /// From this many threads on, further engines cost the others little.
 const MANY_THREADS: usize = 6;
 /// Universal expansion may double the formula and add this many literals, within this work.
@@ -132,13 +134,14 @@ impl Plan {
         let (deep, narrow) = (prefix.blocks().len() >= DEEP, prefix.variable_count() <= MOST_SEARCHED);
         // QCDCL mostly does better on the preprocessed form.
         let spare = if self.options.threads >= MANY_THREADS || !self.preprocesses() { 8 } else { 0 };
+        let second = if form.game.size() <= MOST_SMALL && self.preprocesses() { Varisat } else { Cadical };
         let plays = deep && !self.insists();
         let parity = if form.game.is_mostly_parity() { 200 } else { 0 };
         let entrants = [
             ("parity expansion", Entrant::Parity, parity),
             // The time of expansion varies widely with the solutions that it meets, so two lanes beat one.
             ("circuit expansion", Entrant::Expansion(Native, 32), if deep { 10 } else { 42 }),
-            ("second circuit expansion", Entrant::Expansion(Cadical, 64), if deep { 20 } else { 24 }),
+            ("second circuit expansion", Entrant::Expansion(second, 64), if deep { 20 } else { 24 }),
             ("circuit abstraction", Entrant::Abstraction, if deep { 5 } else { 9 }),
             ("circuit position search", Entrant::Positions, if plays { 18 } else { 0 }),
             ("circuit QCDCL", Entrant::Qcdcl, spare),

@@ -18,6 +18,7 @@ use crate::certify::check::affine::knapsack::game::Game;
 use crate::model::{Model, Number, Player, Var};
 
 /// Branches and the proof that they suffice. If the winner moves first, it opens with `first_move`.
+/// `None` if it needs a witness and has none.
 pub(super) fn with_proof(
     model: &Model,
     mut goal: Goal,
@@ -25,7 +26,7 @@ pub(super) fn with_proof(
     asker: &Asker,
     table_bytes: u64,
     budget: &Budget,
-) -> Result<AffineStrategy, CertifyError> {
+) -> Result<Option<AffineStrategy>, CertifyError> {
     let program = model.program().expect("it is a program");
     let mut ray = Vec::new();
     if goal.target == Target::Outright
@@ -44,6 +45,9 @@ pub(super) fn with_proof(
     if program.is_decision_dependent(model.prefix()) {
         let fixed = if goal.winner == Player::Exists { &opening[..] } else { &[] };
         witness = asker.completion(model, program.system(goal.winner), fixed, None)?;
+        if witness.is_none() {
+            return Ok(None);
+        }
     }
     let mut challenge = Challenge::new(model, &goal, witness.clone()).map_err(CertifyError::Failed)?;
     let mover = Mover { opening, asker, budget };
@@ -53,7 +57,13 @@ pub(super) fn with_proof(
         Some(game) => (Vec::new(), Some(knapsack::tables(&game, table_bytes, budget)?)),
         None => (search::refute(&mut challenge, &mover, budget)?, None),
     };
-    Ok(AffineStrategy { ray, witness: witness.map(nonzero), branches: challenge.branches, proof, knapsack })
+    Ok(Some(AffineStrategy {
+        ray,
+        witness: witness.map(nonzero),
+        branches: challenge.branches,
+        proof,
+        knapsack,
+    }))
 }
 
 fn nonzero(values: Vec<Number>) -> Vec<(Var, Number)> {
