@@ -276,3 +276,15 @@ fn the_objective_bounds_integers_that_the_rows_do_not() {
     let free = "MINIMIZE\nx\nSUBJECT TO\nx + y >= 2\nGENERALS\nx y\nEND\n";
     assert_eq!(answer(&["--all-moves", "9"], free)["moves_complete"], false);
 }
+
+#[test]
+fn policies_and_explanations_come_as_json() {
+    let policy = &answer(&["fixtures/tutorial/spares.qlp", "--policy"], "")["policy"];
+    assert_eq!((&policy["do"], &policy["worst"]), (&json!({"stock": 3}), &json!("23")));
+    let cases = policy["cases"].as_array().unwrap();
+    assert_eq!(cases.iter().map(|case| case["if"].as_array().unwrap().len()).sum::<usize>(), 5);
+
+    let explanation = &answer(&["fixtures/qlp/never-enough.qlp", "--explain"], "")["explanation"];
+    assert_eq!(explanation["rows"][0]["text"], "size - 2.5 y1 - 1.25 y2 >= 1");
+    assert_eq!(explanation["plays"], json!([{"y1": 1, "y2": 1}]));
+}

@@ -110,6 +110,7 @@ pub(super) fn distinct_names<'a>(
     let mut granted = Symbols::for_text(4 * wishes.clone().map(str::len).sum::<usize>());
     let kept: Vec<bool> = wishes.clone().map(|wish| allowed(wish) && granted.insert(wish).1).collect();
     let mut taken: FxHashSet<String> = FxHashSet::default();
+    taken.reserve(kept.iter().filter(|&&is_kept| !is_kept).count());
     let mut suffixes: FxHashMap<String, usize> = FxHashMap::default();
     let mut rename = |index: usize, wish: &str| {
         let stem = mend(index, wish);

@@ -34,7 +34,10 @@ pub(in crate::format) fn read(
         .chain(gates.clone())
         .enumerate()
         .for_each(|(node, symbol)| nodes[symbol] = node);
-    let node_of = |lit: &Lit| Lit::new(nodes[lit.var()], lit.is_positive());
+    // Most files declare their variables first, which spares those a cache miss.
+    let unmoved = nodes.iter().enumerate().take_while(|(symbol, node)| symbol == *node).count();
+    let node_of =
+        |&lit: &Lit| if lit.var() < unmoved { lit } else { Lit::new(nodes[lit.var()], lit.is_positive()) };
 
     let mut names: Names = variables.iter().map(|&symbol| file.symbols[symbol]).collect();
     for (name, label) in &file.labels {
@@ -99,8 +102,9 @@ fn checked_output(file: &Statements, end: usize, warnings: &mut Warnings) -> Res
 
 /// The definitions with every gate after its operands, and otherwise as in the file.
 fn gate_order(file: &Statements, warnings: &mut Warnings) -> Result<Vec<usize>, Fault> {
-    let gate_of = |lit: Lit| match file.roles[lit.var()] {
-        Role::Gate(index) => Some(index as usize),
+    let first_gate = file.roles.iter().take_while(|role| !matches!(role, Role::Gate(_))).count();
+    let gate_of = |lit: Lit| match file.roles[first_gate..].get(lit.var().checked_sub(first_gate)?)? {
+        Role::Gate(index) => Some(*index as usize),
         _ => None,
     };
     for (index, (definition, operands)) in file.definitions.iter().zip(file.operands.iter()).enumerate() {
