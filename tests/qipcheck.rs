@@ -187,6 +187,19 @@ fn huge_coefficients_and_wide_integers_are_certified() {
 }
 
 #[test]
+fn wide_integers_near_a_kink_get_one_branch_for_each_piece() {
+    // ∃ sells what it has ordered, or what is left of the demand.
+    let desk = Desk::with_model(
+        "MAXIMIZE\n- 3 a - 5 b + 7 s + 11 t\nSUBJECT TO\ns - a <= 0\ns + u <= 900000\nt - b <= 0\nt + v <= 700000\n\
+         UNCERTAINTY SUBJECT TO\nu + v <= 400000\nBOUNDS\na <= 1000000\nb <= 1000000\ns <= 1000000\nt <= 1000000\n\
+         u <= 350000\nv <= 300000\nGENERALS\na b u v s t\nEXISTS\na b s t\nALL\nu v\nORDER\na b u v s t\nEND\n",
+    );
+    desk.call(QIPSOLVE, "model --certificate proof", 10);
+    desk.call(QIPCHECK, "model proof", 0);
+    assert!(desk.read("proof").parse::<qipkit::Certificate>().unwrap().rule_count() < 20);
+}
+
+#[test]
 fn no_part_of_a_certificate_passes_for_the_whole() {
     let desk = Desk::with_model(GUARD);
     let proof = desk.forge(GUARD_PROOF);

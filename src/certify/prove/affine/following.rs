@@ -36,7 +36,7 @@ pub(super) fn follow(
         _ => value.clone(),
     };
     let nearby: Vec<Number> = play.iter().enumerate().map(nudged).collect();
-    for (point, is_relaxed) in [(&nearby[..], true), (&nearby, false), (play, false)] {
+    for (point, is_relaxed) in [(&nearby[..], true), (play, true), (&nearby, false), (play, false)] {
         let Some(equations) = tight(challenge, block.clone(), point, is_relaxed, budget)? else { continue };
         let picks = solved(equations, &block, budget)?;
         let mut played = play.to_vec();
