@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times the building of models from arrays, at a hundred thousand nonzeros and at a million.
 
-Each time is the median of five runs, each in a new process, and ends when the solver could start.
+Each time is the least of nine runs, each in a new process, and ends when the solver could start.
 """
 
 import time
