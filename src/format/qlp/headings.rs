@@ -140,7 +140,7 @@ impl<'a> Reader<'a, '_> {
     fn is_heading(&mut self, section: Section, after: Cursor<'a>, place: Place) -> Result<bool, Fault> {
         let (text, span) = (after.text(), self.cursor.offset()..after.offset());
         let word = String::from_utf8_lossy(&text[span.clone()]);
-        let is_variable = self.draft.names.contains(&*word);
+        let is_variable = self.draft.names.contains(&word);
         let alone = after.sees(last_on_line);
         if self.headings.writer == Some(Writer::Highs) {
             // HiGHS indents all but its headings by one blank. Quantifiers are a user's addition.

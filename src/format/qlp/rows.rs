@@ -110,7 +110,7 @@ impl Reader<'_, '_> {
         let span = start..self.last_end;
         if matches!(limit, Limit::Infinite { .. }) {
             let word = String::from_utf8_lossy(&self.cursor.text()[span.clone()]);
-            if self.draft.names.contains(&*word) {
+            if self.draft.names.contains(&word) {
                 let message = format_args!("{word} could be the variable or infinity");
                 return Err(Fault::new(start, message).hint(VARIABLES_GO_LEFT));
             }
