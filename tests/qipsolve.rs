@@ -288,3 +288,16 @@ fn policies_and_explanations_come_as_json() {
     assert_eq!(explanation["rows"][0]["text"], "size - 2.5 y1 - 1.25 y2 >= 1");
     assert_eq!(explanation["plays"], json!([{"y1": 1, "y2": 1}]));
 }
+
+#[test]
+fn a_program_is_a_formula_only_while_its_uncertainty_rows_cannot_fail() {
+    let model = |limit| {
+        format!(
+            "MINIMIZE\nSUBJECT TO\nz - y >= 0\nz + y <= 1\nUNCERTAINTY SUBJECT TO\ny <= {limit}\n\
+             BINARIES\ny z\nEXISTS\nz\nALL\ny\nORDER\ny z\nEND\n"
+        )
+    };
+    assert_eq!(answer(&["--engine", "qcdcl"], &model(1))["status"], "false");
+    assert_eq!(answer(&[], &model(0))["status"], "true");
+    assert_eq!(run(&["--engine", "qcdcl"], &model(0)).status.code(), Some(1));
+}

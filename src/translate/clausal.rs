@@ -31,18 +31,18 @@ impl Model {
     }
 }
 
-/// ∃'s system as clauses over the same variables, if all are binary, there is no uncertainty system, and
+/// ∃'s system as clauses over the same variables, if all are binary, no uncertainty row can fail, and
 /// each row is short or has sides that are clauses or conjunctions. The objective is not looked at.
 pub(crate) fn rows_to_clauses(program: &Program) -> Option<Clauses> {
-    if !program.uncertainty.is_empty() || program.domains.iter().any(|domain| *domain != Domain::BINARY) {
+    let is_idle = |row| sides(row).all(|is_negated| matches!(shape(row, is_negated), Some(Shape::Always)));
+    if program.domains.iter().any(|domain| *domain != Domain::BINARY)
+        || !program.uncertainty.iter().all(is_idle)
+    {
         return None;
     }
     let mut clauses = Clauses::default();
     for row in &program.rows {
-        let sides = [(Relation::AtLeast, false), (Relation::AtMost, true)]
-            .into_iter()
-            .filter(|side| side.0 != row.relation);
-        let shapes = sides.map(|(_, is_negated)| Some((shape(row, is_negated)?, is_negated)));
+        let shapes = sides(row).map(|is_negated| Some((shape(row, is_negated)?, is_negated)));
         let Some(shapes) = shapes.collect::<Option<SmallVec<[_; 2]>>>() else {
             (row.terms().len() <= MOST_TABULATED).then(|| tabulate(row, &mut clauses))?;
             continue;
@@ -58,6 +58,14 @@ pub(crate) fn rows_to_clauses(program: &Program) -> Option<Clauses> {
         }
     }
     Some(clauses)
+}
+
+/// For each inequality in the row: whether it is the mirror image of `terms <= rhs`.
+fn sides(row: &Row) -> impl Iterator<Item = bool> {
+    [(Relation::AtLeast, false), (Relation::AtMost, true)]
+        .into_iter()
+        .filter(|side| side.0 != row.relation)
+        .map(|side| side.1)
 }
 
 enum Shape {
