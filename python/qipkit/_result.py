@@ -49,12 +49,12 @@ class Run:
     settings: Settings
 
     def expression(self, key: Any) -> Expression:
-        return self.model[key] if isinstance(key, str) else lift(self.model._draft, key)
+        return self.model[str(key)] if isinstance(key, str | int) else lift(self.model._draft, key)
 
     def moves(self, given: Mapping[Any, Any]) -> dict[int, str]:
         moves: dict[int, str] = {}
         for key, value in given.items():
-            variables = self.expression(str(key) if isinstance(key, int) else key)
+            variables = self.expression(key)
             *pair, shape = variables._pair(value)
             if shape != variables.shape:
                 raise ValueError(f"values of shape {shape} do not fit variables of shape {variables.shape}")
@@ -118,7 +118,7 @@ class Result:
         At an optimum every variable has its value in the worst case, where both sides play their best.
         Only the first move is a plan: for later ones, see `respond`.
         """
-        array = self._run.expression(str(key) if isinstance(key, int) else key)
+        array = self._run.expression(key)
         texts, is_whole = self._answer.values(array._draft, array._forms, array._picks)
         values: list[Exact] = [int(text) if is_whole else exact(text) for text in texts]
         if not array.shape:

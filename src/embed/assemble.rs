@@ -10,6 +10,7 @@ use super::forms::{Atom, ONE, Term, constant_of, literal_terms, without_constant
 use super::game::Game;
 use super::linearise::Pressures;
 use super::{Failure, misuse};
+use crate::model::graph;
 use crate::model::{
     Circuit, Domain, GateKind, Lit, Matrix, Model, ModelError, Names, Number, Objective, Player, Prefix,
     Program, Relation, Row, Sense, Var,
@@ -71,7 +72,7 @@ impl Draft {
         }
         let (mut circuit, mut images) = (Circuit::new(self.atoms.variables.len()), Vec::new());
         let mapped = |images: &[Lit], lits: &[Lit]| -> Vec<Lit> {
-            lits.iter().map(|lit| images[lit.var()].negated_if(!lit.is_positive())).collect()
+            lits.iter().map(|&lit| graph::mapped(images, lit)).collect()
         };
         for (entry, is_needed) in entries.iter().zip(is_needed) {
             images.push(match &entry.kind {

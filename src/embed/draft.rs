@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::atoms::{Atoms, Kind, Logic, TRUE};
 use super::forms::{Atom, Forms, ONE, Term, constant_of, without_constant};
 use super::{Failure, misuse};
+use crate::model::graph::mapped;
 use crate::model::{
     Clauses, GateKind, Lit, Matrix, Model, Names, Number, Player, Relation, Sense, Var, spell_bounds,
     spell_row,
@@ -78,7 +79,7 @@ impl Draft {
             [(ONE, constant)].into_iter().chain(terms.iter().map(|(var, a)| (var + 1, a.clone()))).collect()
         };
         let mut images: Vec<Lit> = (1..=model.variable_count()).map(Lit::positive).collect();
-        let image = |images: &[Lit], lit: &Lit| images[lit.var()].negated_if(!lit.is_positive());
+
         match model.matrix() {
             Matrix::Linear(program) => {
                 for owner in [Player::Exists, Player::ForAll] {
@@ -94,10 +95,10 @@ impl Draft {
             }
             Matrix::Clauses(clauses) => clauses
                 .iter()
-                .for_each(|clause| self.push_clause(clause.iter().map(|lit| image(&images, lit)), "")),
+                .for_each(|clause| self.push_clause(clause.iter().map(|&lit| mapped(&images, lit)), "")),
             Matrix::Circuit(circuit) => {
                 for (_, kind, operands) in circuit.gates() {
-                    let lits: Vec<Lit> = operands.iter().map(|lit| image(&images, lit)).collect();
+                    let lits: Vec<Lit> = operands.iter().map(|&lit| mapped(&images, lit)).collect();
                     images.push(match kind {
                         GateKind::And => self.atoms.join(Logic::And, lits),
                         GateKind::Or => self.atoms.join(Logic::Or, lits),
@@ -109,7 +110,7 @@ impl Draft {
                         }
                     });
                 }
-                circuit.output().iter().for_each(|output| self.assert(image(&images, output), ""));
+                circuit.output().iter().for_each(|output| self.assert(mapped(&images, *output), ""));
             }
         }
     }

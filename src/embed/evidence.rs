@@ -48,14 +48,16 @@ impl Game {
         Ok(certify_kept(&model, &outcome, &keeper, &remaining(&options, started))?)
     }
 
-    /// The model that `certificate` was made for, if that is this one in either form.
-    pub(super) fn subject_of(&self, certificate: &Certificate) -> Arc<Model> {
-        if certificate.is_for(&self.model) { self.model.clone() } else { self.certified_model() }
+    /// This model in the form that `certificate` was made for, if that proves its claim.
+    pub(super) fn checked_subject(&self, certificate: &Certificate) -> Result<Arc<Model>, Failure> {
+        let model = if certificate.is_for(&self.model) { self.model.clone() } else { self.certified_model() };
+        certificate.check(&model).map_err(|flaw| Failure::Flaw(flaw.to_string()))?;
+        Ok(model)
     }
 
     /// Fails unless the certificate proves its claim.
     pub fn check(&self, certificate: &Certificate) -> Result<(), Failure> {
-        certificate.check(&self.subject_of(certificate)).map_err(|flaw| Failure::Flaw(flaw.to_string()))
+        self.checked_subject(certificate).map(drop)
     }
 
     pub(super) fn require_formula(&self) -> Result<(), Failure> {

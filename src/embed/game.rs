@@ -184,6 +184,10 @@ impl Answer {
         Ok((sums, is_whole))
     }
 
+    fn is_shown(&self, var: Var) -> bool {
+        !self.game.is_helper(var) && !self.model.is_witness(var)
+    }
+
     fn lack(&self, name: &str) -> Failure {
         let cause = match self.outcome.status {
             Status::Optimal if self.outcome.principal_variation.is_some() => "it was added after solving",
@@ -200,8 +204,7 @@ impl Answer {
 
     /// Each of the user's variables that has a value, with its owner, in order of play.
     pub fn play(&self) -> Vec<(&str, Player, &Number)> {
-        let shown = (0..self.game.columns.len())
-            .filter(|&var| !self.game.is_helper(var) && !self.model.is_witness(var));
+        let shown = (0..self.game.columns.len()).filter(|&var| self.is_shown(var));
         let entry = |var: Var| {
             Some((
                 self.model.names().get(var),
@@ -244,8 +247,8 @@ impl Answer {
         if self.outcome.status == Status::Unknown {
             return misuse("the run was stopped, so it has no policy");
         }
-        let is_shown = |var| !self.game.is_helper(var) && !self.model.is_witness(var);
-        let is_shown: Vec<bool> = (0..self.game.columns.len()).map(is_shown).collect();
+
+        let is_shown: Vec<bool> = (0..self.game.columns.len()).map(|var| self.is_shown(var)).collect();
         let policy = Policy::new(
             &self.model,
             &self.opening,

@@ -80,8 +80,7 @@ impl Game {
     /// Checks the certificate of a formula, and writes its Skolem or Herbrand functions.
     pub fn save_functions(&self, certificate: &Certificate, path: &Path) -> Result<(), Failure> {
         self.require_formula()?;
-        self.check(certificate)?;
-        let model = self.subject_of(certificate);
+        let model = self.checked_subject(certificate)?;
         let other = with_functions(&model, certificate, &Default::default())?;
         let certificate = other.as_ref().unwrap_or(certificate);
         write_output(Some(path), |out| {

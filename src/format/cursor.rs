@@ -87,6 +87,12 @@ pub(super) fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
 }
 
+/// What every format allows in a name.
+#[inline]
+pub(super) fn is_word_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_'
+}
+
 fn is_blank(byte: u8) -> bool {
     is_space(byte) && byte != b'\n'
 }

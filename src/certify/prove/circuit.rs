@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use super::error::CertifyError;
 use crate::certify::certificate::{Branch, Certificate, CircuitStrategy, Claim, Evidence, Signal};
 use crate::certify::check::identity::{digest, lexicon};
-use crate::model::graph::{FALSE, input};
+use crate::model::graph::{FALSE, input, mapped};
 use crate::model::strategy::Strategy;
 use crate::model::{Clauses, Lit, Model, Player};
 use crate::solve::{EngineChoice, Keeper, SolveOptions, solve_keeping};
@@ -44,15 +44,15 @@ impl Certificate {
             .chain((0..variables).map(Signal::Variable))
             .map(Signal::literal)
             .collect();
-        let image = |images: &[Lit], lit: Lit| images[lit.var()].negated_if(!lit.is_positive());
+
         let mut gates = Clauses::default();
         for (node, is_read) in is_read.into_iter().enumerate().skip(variables + 1) {
             images.push(Signal::Gate(gates.len()).literal());
             if is_read {
-                gates.push(graph.operands(node).iter().map(|&lit| image(&images, lit)));
+                gates.push(graph.operands(node).iter().map(|&lit| mapped(&images, lit)));
             }
         }
-        let image = |lit: Lit| image(&images, lit);
+        let image = |lit: Lit| mapped(&images, lit);
         let lemmas =
             |lemmas: &Clauses| lemmas.iter().map(|lemma| lemma.iter().map(|&lit| image(lit))).collect();
         let mut is_set = vec![false; variables];

@@ -60,11 +60,13 @@ pub(crate) fn certify_kept(
 ) -> Result<Certificate, CertifyError> {
     let started = Instant::now();
     let claim = Claim::of(outcome)?;
-    let made = match (keeper.strategy(), model.as_formula()) {
-        (Some(strategy), _) => Some(Certificate::of_strategy(model, strategy)),
-        (None, Some(formula)) => circuit::find_strategy(&formula, keeper.needs_functions(), options)?
-            .map(|strategy| Certificate::of_strategy(model, &strategy)),
-        (None, None) => None,
+    let made = if let Some(strategy) = keeper.strategy() {
+        Some(Certificate::of_strategy(model, strategy))
+    } else if let Some(formula) = model.as_formula() {
+        circuit::find_strategy(&formula, keeper.needs_functions(), options)?
+            .map(|strategy| Certificate::of_strategy(model, &strategy))
+    } else {
+        None
     };
     if let Some(certificate) = made {
         let is_agreed = certificate.claim == claim;

@@ -86,9 +86,8 @@ impl Game {
 
     /// Whether parity gates make up most of the circuit. Each takes three nodes.
     pub(crate) fn is_mostly_parity(&self) -> bool {
-        let wanted = self.graph.polarities(self.root);
-        let is_used = |&node: &Var| [true, false].iter().any(|&sign| wanted[Lit::new(node, sign).index()]);
-        let gates = (self.variable_count() + 1..self.graph.node_count()).filter(is_used);
+        let is_used = self.graph.cone([self.root]);
+        let gates = (self.variable_count() + 1..self.graph.node_count()).filter(|&node| is_used[node]);
         let is_parity =
             |&node: &Var| self.graph.as_ite(node).is_some_and(|[_, then, otherwise]| then == !otherwise);
         4 * gates.clone().filter(is_parity).count() > gates.count()

@@ -9,7 +9,9 @@ use nom::character::complete::{alpha1, digit1};
 use nom::combinator::{not, opt};
 use nom::sequence::{preceded, terminated};
 
-use crate::format::cursor::{Cursor, Parsed, ascii, blanks, label_comment, line_end, rest_of_line, spaces};
+use crate::format::cursor::{
+    Cursor, Parsed, ascii, blanks, is_word_byte, label_comment, line_end, rest_of_line, spaces,
+};
 use crate::format::diagnostic::{Fault, Warnings};
 use crate::format::symbols::{BATCH, Symbols};
 use crate::model::{Clauses, GateKind, Lit, Player};
@@ -52,7 +54,7 @@ fn is_name_byte(byte: u8) -> bool {
 
 /// Whether a reader of the standard takes `name`.
 pub(super) fn is_standard_name(name: &str) -> bool {
-    !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+    !name.is_empty() && name.bytes().all(is_word_byte)
 }
 
 fn name(input: &[u8]) -> Parsed<'_, &str> {
@@ -65,8 +67,7 @@ fn name(input: &[u8]) -> Parsed<'_, &str> {
 fn plain_operand(input: &[u8]) -> Parsed<'_, ((&str, bool), bool)> {
     let is_positive = input.first() != Some(&b'-');
     let rest = &input[usize::from(!is_positive)..];
-    match rest.split_at(rest.iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_').count())
-    {
+    match rest.split_at(rest.iter().take_while(|&&byte| is_word_byte(byte)).count()) {
         (name @ [_, ..], [b',', b' ', rest @ ..] | [b',', rest @ ..]) => {
             Ok((rest, ((ascii(name), is_positive), false)))
         }

@@ -2,7 +2,7 @@
 //!
 //! Invariant: what is taken here, the full grammar reads in the same way.
 
-use crate::format::cursor::Parsed;
+use crate::format::cursor::{Parsed, is_word_byte};
 
 /// Longer numbers may be printed doubles.
 const MOST_DIGITS: usize = 15;
@@ -19,7 +19,7 @@ pub(super) fn term(input: &[u8]) -> Parsed<'_, (i64, &[u8])> {
         }
         _ => return Err(nom::Err::Error(())),
     };
-    let length = rest.iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_').count();
+    let length = rest.iter().take_while(|&&byte| is_word_byte(byte)).count();
     match rest.split_at(length) {
         (name @ [first, ..], rest @ [b' ', ..]) if first.is_ascii_alphabetic() => {
             Ok((rest, (if *sign == b'-' { -magnitude } else { magnitude }, name)))
@@ -37,7 +37,7 @@ pub(super) fn bound(input: &[u8]) -> Parsed<'_, (i64, &[u8], i64)> {
     if let [Some(lower), Some(b"<="), Some(name @ [first, ..]), Some(b"<="), Some(upper), None] =
         [(); 6].map(|()| words.next())
         && first.is_ascii_alphabetic()
-        && name.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        && name.iter().all(|&byte| is_word_byte(byte))
         && let Some((lower, upper)) = whole(lower).zip(whole(upper))
     {
         return Ok((rest, (lower, name, upper)));

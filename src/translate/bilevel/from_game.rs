@@ -81,8 +81,7 @@ pub(crate) fn to_bilevel(model: &Model) -> Result<Bilevel, NoBilevel> {
 }
 
 fn minimising(objective: &Objective) -> Objective {
-    let terms = objective.terms().iter().map(|(var, cost)| (*var, cost * objective.sign()));
-    Objective::new(Sense::Minimize, terms.collect(), objective.constant_cost())
+    Objective::new(Sense::Minimize, objective.costs().collect(), objective.constant_cost())
 }
 
 /// If ∃'s block ends in a copy of ∀'s that only has to meet ∀'s rows, the game spells out the

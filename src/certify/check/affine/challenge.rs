@@ -10,12 +10,14 @@
 //! If ∀'s rows hold variables of ∃, these must be of the first move. A witness then shows that the winner's
 //! system has a solution, so that the loser is bound by its own.
 
+use std::borrow::Cow;
+
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::constraint::{Column, Constraint};
 use crate::certify::certificate::{Affine, Branch, Goal, Target};
-use crate::model::{Model, Number, Player, Program, Row, Var};
+use crate::model::{Lit, Model, Number, Player, Program, Row, Var};
 
 /// Rows that all hold.
 pub(in crate::certify) type Alternative = Vec<usize>;
@@ -49,6 +51,12 @@ pub(in crate::certify) fn is_admissible(model: &Model, program: &Program) -> boo
     read.all(|var| model.prefix().owner(var) == Player::ForAll || model.prefix().level(var) == 0)
 }
 
+/// Whether `play` keeps all bounds and the rows of `player`.
+pub(super) fn is_legal(program: &Program, player: Player, play: &[Number]) -> bool {
+    program.domains.iter().zip(play).all(|(domain, value)| domain.admits(value))
+        && program.system(player).iter().all(|row| row.holds(play))
+}
+
 impl<'a> Challenge<'a> {
     /// `model` is a program, with an objective if the goal speaks of one.
     pub(in crate::certify) fn new(
@@ -57,10 +65,7 @@ impl<'a> Challenge<'a> {
         witness: Option<Vec<Number>>,
     ) -> Result<Self, String> {
         let program = model.program().expect("it is a program");
-        let is_witness = |play: &Vec<Number>| {
-            program.domains.iter().zip(play).all(|(domain, value)| domain.admits(value))
-                && program.system(goal.winner).iter().all(|row| row.holds(play))
-        };
+        let is_witness = |play: &Vec<Number>| is_legal(program, goal.winner, play);
         if !is_admissible(model, program) {
             return Err("affine moves prove nothing where ∀'s rows hold a later move of ∃".to_owned());
         } else if !witness.as_ref().map_or(!program.is_decision_dependent(model.prefix()), is_witness) {
@@ -222,6 +227,16 @@ impl<'a> Challenge<'a> {
             );
         }
         self.require(alternatives);
+    }
+
+    /// One of the rows, or for a negative literal its failure.
+    pub(in crate::certify) fn row(&self, lit: Lit) -> Cow<'_, Constraint> {
+        let row = &self.rows[lit.var()];
+        if lit.is_positive() {
+            Cow::Borrowed(row)
+        } else {
+            Cow::Owned(row.negated().normalised(&self.columns))
+        }
     }
 
     /// `row` is over the model's variables.

@@ -80,6 +80,12 @@ impl Proof {
         self.waiting.len()
     }
 
+    /// Whether a row holds in the case in hand, or for a negative literal fails.
+    pub(in crate::certify) fn knows(&self, challenge: &Challenge, lit: Lit) -> bool {
+        self.assumed[lit.var()] == Some(lit.is_positive())
+            || (lit.is_positive() && challenge.is_given[lit.var()])
+    }
+
     pub(in crate::certify) fn allows(&self, challenge: &Challenge, alternative: &Alternative) -> bool {
         let is_possible = |row: usize| !challenge.rows[row].is_impossible(|column| &self.bounds[column]);
         alternative.iter().all(|&row| self.assumed[row] != Some(false) && is_possible(row))
@@ -95,14 +101,12 @@ impl Proof {
         let mut coefficients = vec![Number::ZERO; self.bounds.len()];
         let mut sum = Constraint { terms: Vec::new(), rhs: Number::ZERO, is_strict: false };
         for (lit, multiplier) in multipliers {
-            let (given, sign) =
-                (challenge.rows.get_index(lit.var()).ok_or("there is no such row")?, lit.is_positive());
-            if !multiplier.is_positive()
-                || !(self.assumed[lit.var()] == Some(sign) || (sign && challenge.is_given[lit.var()]))
-            {
+            if lit.var() >= challenge.rows.len() {
+                return Err("there is no such row");
+            } else if !multiplier.is_positive() || !self.knows(challenge, *lit) {
                 return Err("a multiplier is not positive, or its row is not known to hold");
             }
-            let row = if sign { given } else { &given.negated().normalised(&challenge.columns) };
+            let row = challenge.row(*lit);
             row.terms.iter().for_each(|(column, a)| coefficients[*column] += a * multiplier);
             sum.rhs += &row.rhs * multiplier;
             sum.is_strict |= row.is_strict;

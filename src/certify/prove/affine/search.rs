@@ -135,18 +135,10 @@ impl Search<'_> {
                 self.lp.set_limits(column, (lower.clone(), upper.clone()));
             }
         }
-        let holds = |lit: Lit| {
-            self.proof.assumed[lit.var()] == Some(lit.is_positive())
-                || (lit.is_positive() && challenge.is_given[lit.var()])
-        };
+        let holds = |lit: Lit| self.proof.knows(challenge, lit);
         for lit in (0..2 * challenge.rows.len()).map(Lit::from_index).filter(|&lit| holds(lit)) {
             self.rows.entry(lit).or_insert_with(|| {
-                let given = &challenge.rows[lit.var()];
-                let row = if lit.is_positive() {
-                    given.clone()
-                } else {
-                    given.negated().normalised(&challenge.columns)
-                };
+                let row = challenge.row(lit).into_owned();
                 let has_margin = if self.is_discrete {
                     lit.is_positive() && challenge.is_aim[lit.var()]
                 } else {
@@ -222,7 +214,7 @@ impl Search<'_> {
                 - challenge.rows[row].terms.iter().map(|(column, a)| a * &values[*column]).sum::<Number>()
         };
         let is_unmet = |&row: &usize| {
-            let is_known = challenge.is_given[row] || self.proof.assumed[row] == Some(true);
+            let is_known = self.proof.knows(challenge, Lit::positive(row));
             let allowance = if challenge.rows[row].is_strict { -tolerance } else { tolerance.clone() };
             !is_known
                 && (self.proof.assumed[row] == Some(false)

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::Dialect;
+use crate::format::cursor::is_word_byte;
 use crate::format::numbering::{distinct_names, renaming_note};
 use crate::format::qlp::token::KEYWORDS;
 use crate::model::Names;
@@ -47,7 +48,7 @@ fn is_portable(name: &str, dialect: Dialect) -> bool {
             && !LP_NUMBER_STARTS.iter().any(is_start)
     };
     name.starts_with(|first: char| first.is_ascii_alphabetic())
-        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        && name.bytes().all(is_word_byte)
         && !matches!(name.as_bytes(), [b'e' | b'E'] | [b'e' | b'E', b'0'..=b'9', ..])
         && !(name.bytes().all(|byte| byte.is_ascii_alphabetic()) && is_reserved())
         && !(name.contains(char::is_uppercase)

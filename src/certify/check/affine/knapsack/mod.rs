@@ -9,13 +9,13 @@ pub(in crate::certify) mod table;
 use game::{Game, Item, Packing};
 use table::{PARTS, Table};
 
-use super::challenge::Challenge;
+use super::challenge::{Challenge, is_legal};
 use crate::budget::{Budget, Stopped};
 use crate::certify::certificate::TableShape;
 use crate::model::Player;
 
 /// Of all tables together, at four bytes each.
-pub(in crate::certify) const MOST_ENTRIES: i64 = 1 << 29;
+const MOST_ENTRIES: i64 = 1 << 29;
 
 pub(super) fn check(challenge: &Challenge, shapes: &[TableShape]) -> Result<(), &'static str> {
     let game = Game::of(challenge).ok_or("the model is no knapsack interdiction")?;
@@ -24,11 +24,10 @@ pub(super) fn check(challenge: &Challenge, shapes: &[TableShape]) -> Result<(), 
     } else if challenge.winner == Player::Exists {
         let play = challenge.play(Some(0));
         let values: Vec<_> = play.iter().map(|played| played.constant.clone()).collect();
-        let is_legal = challenge.program.rows.iter().all(|row| row.holds(&values))
-            && challenge.program.domains.iter().zip(&values).all(|(domain, value)| domain.admits(value));
+
         let open = game.items.iter().filter(|item| item.blocker.is_none_or(|(var, _)| values[var].is_zero()));
         let packings = open.fold(vec![game.empty()], |packings, item| game.with_item(&packings, item));
-        return if is_legal && !game.is_won(&packings) {
+        return if is_legal(challenge.program, Player::Exists, &values) && !game.is_won(&packings) {
             Ok(())
         } else {
             Err("its move is illegal, or leaves too good a packing")
