@@ -63,6 +63,7 @@ impl Scheduler {
             head_start: 0.into(),
             ration_end: u64::MAX.into(),
             dismissal: OnceLock::new(),
+            is_dismissed: false.into(),
         }))
     }
 
@@ -101,6 +102,8 @@ struct Account {
     /// Work beyond this is refused.
     ration_end: AtomicU64,
     dismissal: OnceLock<Arc<AtomicBool>>,
+    /// Stays set, so that a dismissal never passes for a ration that has run out.
+    is_dismissed: AtomicBool,
 }
 
 impl Budget {
@@ -118,7 +121,9 @@ impl Budget {
         if spent - self.0.turn_start.load(Relaxed) >= TURN + self.0.head_start.load(Relaxed) {
             self.end_turn();
         }
-        let is_over = self.0.scheduler.stopped.load(Relaxed) || spent >= self.0.ration_end.load(Relaxed);
+        let is_over = self.0.scheduler.stopped.load(Relaxed)
+            || self.0.is_dismissed.load(Relaxed)
+            || spent >= self.0.ration_end.load(Relaxed);
         if is_over { Err(Stopped) } else { Ok(()) }
     }
 
@@ -173,7 +178,7 @@ impl Budget {
         self.vacate(State::Waiting);
         self.take_seat();
         if self.0.dismissal.get().is_some_and(|flag| flag.load(Relaxed)) {
-            self.0.ration_end.store(0, Relaxed);
+            self.0.is_dismissed.store(true, Relaxed);
         }
     }
 
@@ -209,6 +214,16 @@ mod tests {
             }
         });
         assert_eq!(turns.into_inner().unwrap(), "abaabaaba");
+    }
+
+    #[test]
+    fn a_dismissal_within_a_ration_stops_the_solver() {
+        let (budget, flag) = (Budget::unlimited(), Arc::new(AtomicBool::new(false)));
+        budget.stop_on(flag.clone()).unwrap();
+        assert_eq!(budget.within(10, || budget.spend(TURN)), Ok(None));
+        flag.store(true, Relaxed);
+        assert_eq!(budget.within(u64::MAX, || budget.spend(TURN)), Err(Stopped));
+        assert_eq!(budget.spend(0), Err(Stopped));
     }
 
     #[test]

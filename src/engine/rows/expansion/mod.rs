@@ -136,7 +136,7 @@ impl<'a> Expansion<'a> {
             Some(team) => self.wins_in_some_part(team, &mut tree, play, poll),
             None => self
                 .refine_until_decided(&mut tree, (&[], u64::MAX), play, poll)
-                .map(|wins| wins == Some(true)),
+                .and_then(|wins| wins.ok_or(Stopped)),
         };
         self.trees[stage] = Some(tree);
         result
@@ -164,7 +164,7 @@ impl<'a> Expansion<'a> {
             tree.exclude(team.excluded(bound));
             let wins = self.refine_until_decided(tree, (&team.conditions(part), u64::MAX), play, poll);
             team.release(part, (wins == Ok(Some(false))).then_some(bound));
-            if wins? == Some(true) {
+            if wins?.ok_or(Stopped)? {
                 return Ok(true);
             }
         }
