@@ -16,9 +16,9 @@ use crate::model::{Clauses, Lit, Player, Var};
 const MOST_VISITS: usize = 8;
 
 /// `output`, an input of the graph, may be replaced by the conjunction of `operands`.
-struct Definition {
-    output: Lit,
-    operands: Vec<Lit>,
+pub(super) struct Definition {
+    pub(super) output: Lit,
+    pub(super) operands: Vec<Lit>,
 }
 
 impl Game {
@@ -47,7 +47,7 @@ impl Game {
 
     /// Literals of the graph, each with the inputs that reach the root only through it and whose
     /// owner wants it true.
-    fn scopes(&self) -> Vec<(Lit, Vec<Var>)> {
+    pub(super) fn scopes(&self) -> Vec<(Lit, Vec<Var>)> {
         const UNREACHED: usize = 0;
         let (graph, root) = (&self.graph, self.root.var());
         let mut dominators = vec![UNREACHED; graph.node_count()];
@@ -139,7 +139,7 @@ impl Game {
 }
 
 /// Clauses over nodes that `scope` implies.
-fn clauses_of(graph: &Graph, scope: Lit, visits: &mut usize) -> Clauses {
+pub(super) fn clauses_of(graph: &Graph, scope: Lit, visits: &mut usize) -> Clauses {
     let (mut clauses, mut seen, mut stack) = (Clauses::default(), FxHashSet::default(), vec![scope]);
     while let Some(lit) = stack.pop() {
         let operands = graph.operands(lit.var());
@@ -159,7 +159,12 @@ fn clauses_of(graph: &Graph, scope: Lit, visits: &mut usize) -> Clauses {
 }
 
 /// Finds the AND gates among `clauses` whose output is one of the sorted `inputs`.
-fn find_definitions(clauses: &Clauses, inputs: &[Var], levels: &[u32], found: &mut Vec<Definition>) {
+pub(super) fn find_definitions(
+    clauses: &Clauses,
+    inputs: &[Var],
+    levels: &[u32],
+    found: &mut Vec<Definition>,
+) {
     let mut implied: FxHashMap<Lit, FxHashSet<Lit>> = FxHashMap::default();
     let is_output = |lit: &Lit| inputs.binary_search(&lit.var()).is_ok();
     for clause in clauses.iter() {

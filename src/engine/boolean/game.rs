@@ -11,7 +11,7 @@ use crate::model::{Circuit, Clauses, Lit, Player, Prefix, Var};
 /// The work of copying one node or edge into another graph.
 pub(super) const WORK_PER_COPY: u64 = 20;
 const PREPARING_ROUNDS: usize = 12;
-const INLINING_ROUNDS: usize = 4;
+const INLINING_ROUNDS: usize = 6;
 
 #[derive(Clone)]
 pub(crate) struct Game {
@@ -162,9 +162,12 @@ impl Game {
     pub(crate) fn prepared(mut self, steps: &mut Vec<Step>, budget: &Budget) -> Result<Self, Stopped> {
         for round in 0..=INLINING_ROUNDS {
             if round > 0 {
-                let Some((inlined, images)) = self.with_definitions_inlined(budget)? else { break };
-                let (graph, origins) = (inlined.graph.clone(), (0..images.len()).collect());
-                steps.push(Step::Substitution(Substitution { graph, images, origins, implying: Vec::new() }));
+                let result = match self.with_definitions_inlined(budget)? {
+                    None => self.with_cases_split(budget)?,
+                    inlined => inlined,
+                };
+                let Some((inlined, images)) = result else { break };
+                steps.push(Step::of_images(&inlined, images));
                 self = inlined;
             }
             let (smaller, renaming) = self.simplified(PREPARING_ROUNDS, budget)?;

@@ -4,6 +4,7 @@
 //! the run is over, and also when it gives up because it would need too much memory. With
 //! `keeps` it also returns the winner's strategy, unless that is too large.
 
+mod cases;
 pub(crate) mod circuit_expansion;
 pub(crate) mod clausal_abstraction;
 mod definitions;

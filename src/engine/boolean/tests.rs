@@ -26,7 +26,20 @@ fn subformula(rng: &mut Rng, circuit: &mut Circuit, depth: usize) -> Lit {
         return Lit::new(rng.usize(..nodes), rng.bool());
     }
     let mut operands = vec![subformula(rng, circuit, depth - 1), subformula(rng, circuit, depth - 1)];
-    let kind = match rng.u8(..6) {
+    let kind = match rng.u8(..7) {
+        3 => {
+            let defined = &[7, 6][..rng.usize(1..=2)];
+            let cases = [(); 2].map(|()| {
+                let equal = |&var: &usize| {
+                    let value = Lit::new(rng.usize(..7), rng.bool());
+                    circuit.add_gate(GateKind::Xor, &[Lit::positive(var), value])
+                };
+                let equalities: Vec<Lit> = defined.iter().map(equal).collect();
+                circuit.add_gate(GateKind::And, &equalities)
+            });
+            operands[0] = circuit.add_gate(GateKind::Or, &cases);
+            GateKind::And
+        }
         0 => GateKind::Xor,
         1 => {
             operands.push(subformula(rng, circuit, 0));
@@ -52,6 +65,21 @@ fn inlining_definitions_keeps_the_winner_and_its_first_move() {
     assert!(inlined.get() > 100, "only {} games had definitions", inlined.get());
 }
 
+#[test]
+fn splitting_cases_keeps_the_winner_and_its_strategy() {
+    let (mut rng, budget, mut split) = (Rng::with_seed(5), Budget::unlimited(), 0);
+    for _ in 0..8000 {
+        let model = balanced(&mut rng);
+        let Matrix::Circuit(circuit) = model.matrix() else { unreachable!() };
+        let game = Game::from_circuit(model.prefix(), circuit);
+        let Some((game, images)) = game.with_cases_split(&budget).unwrap() else { continue };
+        split += 1;
+        let outcome = diagrams::search(&game, 100_000, |_| (), true, &budget).unwrap();
+        assert_wins(&model, &game, &[Step::of_images(&game, images)], outcome);
+    }
+    assert!(split > 200, "only {split} games had cases");
+}
+
 fn assert_conforms(rounds: usize, solve: impl Fn(&Game, bool, &Budget) -> Result<Outcome, Stopped>) {
     let (mut rng, budget) = (Rng::with_seed(2), Budget::unlimited());
     for round in 0..rounds {
@@ -67,19 +95,21 @@ fn assert_conforms(rounds: usize, solve: impl Fn(&Game, bool, &Budget) -> Result
         };
         let mut steps = Vec::new();
         let game = if round % 4 == 3 { game.prepared(&mut steps, &budget).unwrap() } else { game };
-        let outcome = solve(&game, round % 3 > 0, &budget).unwrap();
-        if let Some(strategy) = &outcome.strategy {
-            let certificate =
-                Certificate::of_strategy(&model, &carry_back(strategy, &game, &steps, model.prefix()));
-            assert_eq!(certificate.check(&model), Ok(()), "{model:?}\n{certificate}");
-        }
-        assert_eq!(outcome.winner, brute::value(&model).winner(), "{model:?}");
-        if outcome.winner == model.prefix().first_player() {
-            let restored = steps.iter().rev().fold(outcome.opening, |opening, step| step.restore(&opening));
-            let opening: Vec<i64> =
-                restored[..model.first_move_len()].iter().map(|&bit| bit.into()).collect();
-            assert_eq!(brute::value_after(&model, &opening).winner(), outcome.winner, "{model:?}");
-        }
+        assert_wins(&model, &game, &steps, solve(&game, round % 3 > 0, &budget).unwrap());
+    }
+}
+
+/// The `steps` have made `game` of `model`.
+fn assert_wins(model: &Model, game: &Game, steps: &[Step], outcome: Outcome) {
+    if let Some(strategy) = &outcome.strategy {
+        let certificate = Certificate::of_strategy(model, &carry_back(strategy, game, steps, model.prefix()));
+        assert_eq!(certificate.check(model), Ok(()), "{model:?}\n{certificate}");
+    }
+    assert_eq!(outcome.winner, brute::value(model).winner(), "{model:?}");
+    if outcome.winner == model.prefix().first_player() {
+        let restored = steps.iter().rev().fold(outcome.opening, |opening, step| step.restore(&opening));
+        let opening: Vec<i64> = restored[..model.first_move_len()].iter().map(|&bit| bit.into()).collect();
+        assert_eq!(brute::value_after(model, &opening).winner(), outcome.winner, "{model:?}");
     }
 }
 

@@ -38,6 +38,12 @@ impl Step {
         })
     }
 
+    /// `images` are in the graph of `game`, which has all the old variables.
+    pub(super) fn of_images(game: &Game, images: Vec<Lit>) -> Self {
+        let (graph, origins) = (game.graph.clone(), (0..images.len()).collect());
+        Self::Substitution(Substitution { graph, images, origins, implying: Vec::new() })
+    }
+
     fn origins(&self) -> &[Var] {
         match self {
             Self::Substitution(substitution) => &substitution.origins,
