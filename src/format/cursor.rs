@@ -28,8 +28,8 @@ impl<'a> Cursor<'a> {
     }
 
     /// Where `part`, a slice of the text, begins.
-    pub(super) fn offset_of(&self, part: &str) -> usize {
-        part.as_ptr().addr() - self.text.as_ptr().addr()
+    pub(super) fn offset_of(&self, part: &(impl AsRef<[u8]> + ?Sized)) -> usize {
+        part.as_ref().as_ptr().addr() - self.text.as_ptr().addr()
     }
 
     pub(super) fn text(&self) -> &'a [u8] {
@@ -131,6 +131,21 @@ pub(super) fn label_comment(input: &[u8]) -> Parsed<'_, (&[u8], String)> {
     (blanks, tag("VarName"), blanks1, variable, blanks, tag(":"), label)
         .map(|(_, _, _, variable, _, _, label)| (variable, label))
         .parse_complete(input)
+}
+
+/// Up to seven digits at once. A loop would mispredict its end on nearly every literal.
+#[inline(always)]
+pub(super) fn short_number(input: &[u8]) -> Option<(&[u8], u64)> {
+    let bytes = u64::from_le_bytes(*input.first_chunk()?) ^ 0x3030_3030_3030_3030;
+    let non_digits = (bytes.wrapping_add(0x7676_7676_7676_7676) | bytes) & 0x8080_8080_8080_8080;
+    let length = non_digits.trailing_zeros() as usize / 8;
+    if !(1..8).contains(&length) {
+        return None;
+    }
+    let digits = bytes << (64 - 8 * length);
+    let twos = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (twos * 100 + (twos >> 16)) & 0x0000_ffff_0000_ffff;
+    Some((&input[length..], (fours & 0xffff) * 10_000 + (fours >> 32)))
 }
 
 /// Bytes that are known to be ASCII.

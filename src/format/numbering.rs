@@ -18,6 +18,8 @@ const MAX_GAPS: usize = 1 << 20;
 /// Positive numbers for formats that have no names.
 pub(super) struct Numbering {
     numbers: Vec<u32>,
+    /// So many leading variables count up from 1, as most do, and need no look at the table.
+    counting: usize,
     /// The variables whose name is more than their number.
     named: Vec<Var>,
     pub(super) greatest: u32,
@@ -48,16 +50,27 @@ impl Numbering {
                 named.push(var);
             }
         }
-        Self { numbers, named, greatest }
+        let counting = numbers.iter().zip(1..).take_while(|(number, count)| *number == count).count();
+        Self { numbers, counting, named, greatest }
     }
 
     #[inline]
     pub(super) fn of(&self, var: Var) -> u32 {
-        self.numbers[var]
+        if var < self.counting { var as u32 + 1 } else { self.numbers[var] }
+    }
+
+    /// Fetches the numbers of `lits` together, so that their cache misses overlap.
+    pub(super) fn touch(&self, lits: &[Lit]) {
+        if self.counting < self.numbers.len() {
+            std::hint::black_box(lits.iter().fold(0, |all, lit| all | self.numbers[lit.var()]));
+        }
     }
 
     /// Numbers `count` further nodes, which follow the variables.
     pub(super) fn extend(&mut self, count: usize) {
+        if self.counting == self.greatest as usize {
+            self.counting += count;
+        }
         self.numbers.extend((self.greatest + 1..).take(count));
         self.greatest += count as u32;
     }
@@ -107,22 +120,28 @@ pub(super) fn distinct_names<'a>(
     allowed: impl Fn(&str) -> bool,
     mend: impl Fn(usize, &str) -> String,
 ) -> Vec<Cow<'a, str>> {
-    let mut granted = Symbols::for_text(4 * wishes.clone().map(str::len).sum::<usize>());
+    let mut granted = Symbols::for_text(wishes.clone().map(|wish| 16 + 4 * wish.len()).sum());
     let kept: Vec<bool> = wishes.clone().map(|wish| allowed(wish) && granted.insert(wish).1).collect();
-    let mut taken: FxHashSet<String> = FxHashSet::default();
-    taken.reserve(kept.iter().filter(|&&is_kept| !is_kept).count());
-    let mut suffixes: FxHashMap<String, usize> = FxHashMap::default();
-    let mut rename = |index: usize, wish: &str| {
-        let stem = mend(index, wish);
-        let mut name = stem.clone();
-        while granted.contains(&name) || !taken.insert(name.clone()) {
-            let suffix = suffixes.entry(stem.clone()).or_insert(1);
-            *suffix += 1;
-            name = format!("{stem}_{suffix}");
+    let refused = wishes.clone().enumerate().filter(|entry| !kept[entry.0]);
+    let mut stems = Names::default();
+    refused.for_each(|(index, wish)| stems.push_str(&mend(index, wish)));
+
+    let (mut stems, mut suffixed) = (stems.iter(), FxHashSet::default());
+    let mut suffixes: FxHashMap<&str, usize> = FxHashMap::default();
+    let mut rename = || {
+        let stem = stems.next().expect("each refused wish has a stem");
+        if !suffixed.contains(stem) && granted.insert(stem).1 {
+            return stem.to_owned();
         }
-        name
+        loop {
+            let suffix = suffixes.entry(stem).or_insert(1);
+            *suffix += 1;
+            let name = format!("{stem}_{suffix}");
+            if !granted.contains(&name) && suffixed.insert(name.clone()) {
+                return name;
+            }
+        }
     };
-    let choose =
-        |(index, wish): (usize, &'a str)| if kept[index] { wish.into() } else { rename(index, wish).into() };
+    let choose = |(index, wish): (usize, &'a str)| if kept[index] { wish.into() } else { rename().into() };
     wishes.enumerate().map(choose).collect()
 }

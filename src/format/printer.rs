@@ -57,7 +57,9 @@ impl<'a> Printer<'a> {
 
     pub(super) fn integer(&mut self, integer: i64) -> &mut Self {
         match u32::try_from(integer.unsigned_abs()) {
-            Ok(0) => self.text("0"),
+            Ok(digit @ ..10) => {
+                self.leading(b"-", usize::from(integer < 0)).leading(&[b'0' + digit as u8], 1)
+            }
             Ok(size) => self.signed(integer < 0, size),
             Err(_) => self.show(integer),
         }

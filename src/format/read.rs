@@ -95,7 +95,8 @@ pub(crate) fn read_named(
     path: Option<&Path>,
     options: &ReadOptions,
 ) -> Result<Reading, ReadError> {
-    let (text, format) = recognised(source::unpack(input)?, options)?;
+    let length = path.and_then(|path| path.metadata().ok()).map_or(0, |metadata| metadata.len());
+    let (text, format) = recognised(source::unpack_expecting(input, length)?, options)?;
     let aux = match &options.aux {
         Aux::File(aux) => Some(aux.clone()),
         Aux::Beside => {

@@ -11,10 +11,15 @@ pub(super) const MAX_INPUT_BYTES: u64 = 1 << 31;
 
 /// All of `input`, unpacked if it is gzip, xz or bzip2.
 pub(super) fn unpack(input: impl Read) -> io::Result<Vec<u8>> {
-    unpack_within(input, MAX_INPUT_BYTES)
+    unpack_expecting(input, 0)
 }
 
-pub(super) fn unpack_within(mut input: impl Read, limit: u64) -> io::Result<Vec<u8>> {
+/// The same with room for `length` bytes from the start, which saves copying them as they grow.
+pub(super) fn unpack_expecting(input: impl Read, length: u64) -> io::Result<Vec<u8>> {
+    unpack_within(input, length, MAX_INPUT_BYTES)
+}
+
+fn unpack_within(mut input: impl Read, expected: u64, limit: u64) -> io::Result<Vec<u8>> {
     let mut magic = Vec::new();
     input.by_ref().take(6).read_to_end(&mut magic)?;
     let whole = magic.as_slice().chain(input);
@@ -30,6 +35,7 @@ pub(super) fn unpack_within(mut input: impl Read, limit: u64) -> io::Result<Vec<
         _ => None,
     };
     let mut bytes = Vec::new();
+    bytes.try_reserve_exact(expected.min(limit) as usize)?;
     match packing {
         Some((packing, name)) => unpack_streams(packing, whole, limit, &mut bytes)
             .map_err(|error| invalid(format!("the {name} data is damaged or cut short ({error})")))?,

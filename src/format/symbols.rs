@@ -7,10 +7,43 @@ use std::ops::Index;
 
 use rustc_hash::FxHashMap;
 
+use super::cursor::{ascii, is_word_byte, short_number};
+
 /// Names with further stems are hashed.
 const MOST_STEMS: usize = 6;
-/// How many names one glance takes in.
-pub(super) const BATCH: usize = 8;
+/// So many names are worth looking up together.
+pub(super) const BATCH: usize = 512;
+
+/// A name of letters, digits and `_`.
+#[derive(Clone, Copy)]
+pub(super) struct Word<'a> {
+    pub(super) bytes: &'a [u8],
+    /// The length of the stem, and the number after it, if those were easy to see.
+    parts: Option<(u8, u32)>,
+}
+
+impl<'a> Word<'a> {
+    /// The word that `input` begins with, and the rest.
+    #[inline(always)]
+    pub(super) fn leading(input: &'a [u8]) -> Option<(Self, &'a [u8])> {
+        let stem =
+            input.iter().take(8).take_while(|&&byte| byte.is_ascii_alphabetic() || byte == b'_').count();
+        if let Some((rest, number)) = short_number(&input[stem..])
+            && input[stem] != b'0'
+            && !rest.first().is_some_and(|&byte| is_word_byte(byte))
+        {
+            let bytes = &input[..input.len() - rest.len()];
+            return Some((Self { bytes, parts: Some((stem as u8, number as u32)) }, rest));
+        }
+        let (bytes, rest) = input.split_at(input.iter().take_while(|&&byte| is_word_byte(byte)).count());
+        (!bytes.is_empty()).then_some((Self { bytes, parts: None }, rest))
+    }
+
+    #[inline]
+    fn split(self) -> Option<(&'a [u8], usize)> {
+        self.parts.map(|(stem, number)| (&self.bytes[..stem.into()], number as usize))
+    }
+}
 
 #[derive(Default)]
 pub(super) struct Symbols<'a> {
@@ -52,17 +85,26 @@ impl<'a> Symbols<'a> {
         self.split(name).and_then(|(stem, number)| Some((self.table_of(stem)?, number)))
     }
 
-    /// The indices of some of the `names` that are known. Looked up together, their cache misses overlap.
-    #[inline]
-    pub(super) fn glance<'n>(&self, names: impl Iterator<Item = &'n str>) -> [Option<u32>; BATCH] {
-        let mut entries = [&0; BATCH];
-        for (entry, name) in entries.iter_mut().zip(names) {
-            *entry = self
-                .place_of(name)
-                .and_then(|(table, number)| self.numbered[table].1.get(number))
-                .unwrap_or(&0);
+    /// The index of each of the `words`, the new ones inserted. Looked up together, their cache misses overlap.
+    pub(super) fn insert_all(&mut self, words: impl Iterator<Item = Word<'a>> + Clone) -> Vec<u32> {
+        let entry = |word: Word| {
+            let (stem, number) = word.split()?;
+            self.numbered[self.table_of(stem)?].1.get(number)
+        };
+        let entries: Vec<&u32> = words.clone().map(|word| entry(word).unwrap_or(&0)).collect();
+        let mut indices: Vec<u32> = entries.into_iter().copied().collect();
+        for (index, word) in indices.iter_mut().zip(words) {
+            *index = index.checked_sub(1).unwrap_or_else(|| {
+                let name = ascii(word.bytes);
+                let parts = word.split().filter(|parts| parts.1 < self.number_limit);
+                self.insert_split(name, parts.or_else(|| self.split(name))).0 as u32
+            });
         }
-        entries.map(|entry| entry.checked_sub(1))
+        indices
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.names.len()
     }
 
     #[inline]
@@ -80,7 +122,12 @@ impl<'a> Symbols<'a> {
     /// The index, and whether the name is new.
     #[inline]
     pub(super) fn insert(&mut self, name: &'a str) -> (usize, bool) {
-        let place = self.split(name).and_then(|(stem, number)| {
+        self.insert_split(name, self.split(name))
+    }
+
+    #[inline]
+    fn insert_split(&mut self, name: &'a str, parts: Option<(&'a [u8], usize)>) -> (usize, bool) {
+        let place = parts.and_then(|(stem, number)| {
             let table = self.table_of(stem).unwrap_or(self.numbered.len());
             if table == self.numbered.len() && table < MOST_STEMS {
                 self.numbered.push((stem, Vec::new()));
@@ -125,6 +172,25 @@ mod tests {
     use super::*;
 
     #[test]
+    fn words_get_the_same_indices_together_as_alone() {
+        let rng = &mut fastrand::Rng::with_seed(2);
+        let text: String = (0..200_000).map(|_| *rng.choice(b"xx_000112  ").unwrap() as char).collect();
+        let names: Vec<&str> = text.split_whitespace().collect();
+        for length in [0, 100, 90_000, 900_000_000] {
+            let (mut symbols, mut set) = (Symbols::for_text(length), IndexSet::new());
+            for names in names.chunks(50) {
+                let word = |name: &&str| {
+                    let start = name.as_ptr().addr() - text.as_ptr().addr();
+                    Word::leading(&text.as_bytes()[start..]).unwrap().0
+                };
+                let expected: Vec<u32> = names.iter().map(|name| set.insert_full(name).0 as u32).collect();
+                assert_eq!(symbols.insert_all(names.iter().map(word)), expected);
+            }
+            assert!(set.iter().enumerate().all(|(index, name)| symbols.index_of(name) == Some(index)));
+        }
+    }
+
+    #[test]
     fn names_get_the_indices_of_an_ordered_set() {
         let rng = &mut fastrand::Rng::with_seed(1);
         let name =
@@ -134,8 +200,6 @@ mod tests {
             let (mut symbols, mut set) = (Symbols::for_text(length), IndexSet::new());
             for name in names {
                 assert_eq!(symbols.index_of(name), set.get_index_of(name), "{name}");
-                let glanced = symbols.glance([name.as_str()].into_iter())[0];
-                assert!(glanced.is_none_or(|index| set.get_index_of(name) == Some(index as usize)), "{name}");
                 assert_eq!(symbols.insert(name), set.insert_full(name), "{name}");
             }
         }

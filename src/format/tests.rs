@@ -89,3 +89,34 @@ fn boolean_formulas_keep_their_value_in_every_format() {
         }
     }
 }
+
+/// Doubled blanks keep a text from the readers' shortcuts.
+#[test]
+fn shortcuts_read_what_the_full_grammars_read() {
+    const QLP: &str =
+        "x1 x2 x02 y e1 inf end U_1: c1: c2: 3 3 0 12 2.5 + + + - - -4 +2 <= >= = bounds x1\n \n \n";
+    const QCIR: &str = "1 2 3 4 5 a -1 -2 -a , , ( ) ) = and( or( xor( ite( #\n \n";
+    let (rng, mut valid) = (&mut Rng::with_seed(1), [0; 2]);
+    let rows = "MIN\n x1 - 2 y\nSUBJECT TO\n+ 1 x1 - 1 x2 >= -1\nc1: 3 x2 + y - x2\n + e1 <= 4\nx1 + x2 = 1\nBOUNDS\n\
+                0 <= x1 <= 1\n-3 <= x2 <= 7\n0 <= y <= 2\nGENERALS\nx1 x2 y\nORDER\nx2 x1 y e1\nEND\n";
+    let gates = "#QCIR-G14\nexists(1, 2, a)\noutput(6)\n3 = and(1, -2)\n4 = xor(3, a)\n5 = ite(1, -3, 4)\n6 = or(5, 2)\n";
+    for round in 0..20_000 {
+        let (text, words) = [(rows, QLP), (gates, QCIR)][round % 2];
+        let mut parts: Vec<&str> = text.split(' ').collect();
+        for _ in 0..rng.usize(..3) {
+            let (place, word) = (rng.usize(1..parts.len()), rng.choice(words.split(' ').collect::<Vec<_>>()));
+            parts.splice(place..place + rng.usize(..2), word);
+        }
+        let [plain, spread] = [parts.join(" "), parts.join("  ").replace('\n', " \n")].map(|text| {
+            let said = |diagnostic: &Diagnostic| (diagnostic.line, diagnostic.message.clone());
+            match read(text.as_bytes(), &ReadOptions::default()) {
+                Ok(reading) => (Some(reading.model), reading.warnings.iter().map(said).collect()),
+                Err(ReadError::Invalid(diagnostic)) => (None, vec![said(&diagnostic)]),
+                Err(error) => panic!("{error}"),
+            }
+        });
+        assert_eq!(plain, spread, "{}", parts.join(" "));
+        valid[round % 2] += usize::from(plain.0.is_some());
+    }
+    assert!(valid.iter().all(|count| (3000..9000).contains(count)), "{valid:?}");
+}

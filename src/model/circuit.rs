@@ -15,6 +15,15 @@ pub(crate) enum GateKind {
 }
 
 impl GateKind {
+    /// `None` if it takes any number of operands.
+    pub(crate) fn arity(self) -> Option<usize> {
+        match self {
+            Self::And | Self::Or => None,
+            Self::Xor => Some(2),
+            Self::Ite => Some(3),
+        }
+    }
+
     /// Its name in QCIR and SMT-LIB.
     pub(crate) fn keyword(self) -> &'static str {
         match self {
@@ -39,20 +48,30 @@ pub(crate) struct Circuit {
     output: Option<Lit>,
 }
 
+#[inline]
+fn assert_valid(node: Var, kind: GateKind, operands: &[Lit]) {
+    assert!(operands.iter().all(|lit| lit.var() < node), "gates read earlier nodes");
+    assert!(kind.arity().is_none_or(|arity| arity == operands.len()));
+}
+
 impl Circuit {
     /// A circuit that is true until it is given an output.
     pub(crate) fn new(inputs: usize) -> Self {
         Self { inputs, kinds: Vec::new(), operands: Clauses::default(), output: None }
     }
 
+    /// The same with gates.
+    pub(crate) fn with_gates(inputs: usize, kinds: Vec<GateKind>, operands: Clauses) -> Self {
+        assert_eq!(kinds.len(), operands.len());
+        let circuit = Self { inputs, kinds, operands, output: None };
+        circuit.gates().for_each(|(node, kind, operands)| assert_valid(node, kind, operands));
+        circuit
+    }
+
+    #[inline]
     pub(crate) fn add_gate(&mut self, kind: GateKind, operands: &[Lit]) -> Lit {
         let node = self.node_count();
-        assert!(operands.iter().all(|lit| lit.var() < node), "gates read earlier nodes");
-        match kind {
-            GateKind::Xor => assert_eq!(operands.len(), 2),
-            GateKind::Ite => assert_eq!(operands.len(), 3),
-            GateKind::And | GateKind::Or => {}
-        }
+        assert_valid(node, kind, operands);
         self.kinds.push(kind);
         self.operands.push(operands.iter().copied());
         Lit::positive(node)

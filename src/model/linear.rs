@@ -1,6 +1,6 @@
 //! The matrix of a quantified integer program: bounds, two systems of rows and an objective.
 
-use super::{Lit, ModelError, Names, Number, Player, Prefix, Var};
+use super::{Lit, ModelError, Names, Number, Player, Prefix, Var, have_distinct_vars};
 
 /// Keeps every integer exact in a double, and sums of them far from overflow.
 pub(crate) const MAX_INTEGER_BOUND: i64 = 1_000_000_000_000_000;
@@ -95,6 +95,11 @@ impl Row {
 
     pub(crate) fn terms(&self) -> &[(Var, Number)] {
         &self.terms
+    }
+
+    /// `position` must keep the variables apart.
+    pub(crate) fn renumber(&mut self, position: impl Fn(Var) -> Var) {
+        self.terms.iter_mut().for_each(|term| term.0 = position(term.0));
     }
 
     /// The row as one or two inequalities `terms <= rhs`.
@@ -230,7 +235,7 @@ fn dot(terms: &[(Var, Number)], play: &[Number]) -> Number {
 
 /// Adds up the terms of each variable at its first occurrence, and drops zeros.
 fn combine_terms(mut terms: Vec<(Var, Number)>) -> Vec<(Var, Number)> {
-    if !terms.is_sorted_by(|a, b| a.0 < b.0) {
+    if !have_distinct_vars(&terms, |term| term.0) {
         let mut order: Vec<usize> = (0..terms.len()).collect();
         order.sort_by_key(|&index| terms[index].0);
         for pair in order.windows(2).rev() {

@@ -61,3 +61,17 @@ impl fmt::Debug for Lit {
         write!(f, "{}{}", if self.is_positive() { "" } else { "¬" }, self.var())
     }
 }
+
+/// Whether no two `items` have the same variable. It needs no table, which large models would miss the cache in.
+#[inline]
+pub(crate) fn have_distinct_vars<T>(items: &[T], var: impl Fn(&T) -> Var) -> bool {
+    const MOST_COMPARED: usize = 12;
+    if items.len() <= MOST_COMPARED {
+        return (1..items.len()).all(|end| items[..end].iter().all(|item| var(item) != var(&items[end])));
+    }
+    items.is_sorted_by(|a, b| var(a) < var(b)) || {
+        let mut vars: Vec<Var> = items.iter().map(var).collect();
+        vars.sort_unstable();
+        vars.is_sorted_by(|a, b| a < b)
+    }
+}

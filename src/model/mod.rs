@@ -26,7 +26,7 @@ pub use error::ModelError;
 pub(crate) use inequality::{Inequality, Interval, MAX_MAGNITUDE};
 pub(crate) use linear::{Domain, FilledBound, MAX_INTEGER_BOUND, Objective, Program, Row};
 pub use linear::{Relation, Sense};
-pub(crate) use literal::Lit;
+pub(crate) use literal::{Lit, have_distinct_vars};
 pub(crate) use names::Names;
 pub use number::{Number, ParseNumberError};
 pub(crate) use partition::Partition;

@@ -28,6 +28,12 @@ impl Names {
         self.ends.push(self.text.len());
     }
 
+    #[inline]
+    pub(crate) fn push_str(&mut self, name: &str) {
+        self.text.push_str(name);
+        self.ends.push(self.text.len());
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.ends.len()
     }
@@ -53,8 +59,7 @@ impl Names {
     /// Appends the name and the label that `var` has in `other`.
     pub(crate) fn push_from(&mut self, other: &Self, var: Var) {
         self.labels.extend(other.label(var).map(|label| (self.ends.len(), label.to_owned())));
-        self.text.push_str(other.get(var));
-        self.ends.push(self.text.len());
+        self.push_str(other.get(var));
     }
 
     pub(crate) fn set_label(&mut self, var: Var, label: String) {

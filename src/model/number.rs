@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 use std::fmt;
 use std::iter::Sum;
+use std::num::NonZeroI64;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 use std::str::FromStr;
 
@@ -17,6 +18,8 @@ use thiserror::Error;
 const MAX_DIGITS: usize = 400;
 /// So many decimal digits always fit an `i128`.
 const I128_DIGITS: usize = 38;
+/// The denominator of an integer.
+const WHOLE: NonZeroI64 = NonZeroI64::new(1).unwrap();
 
 /// An exact rational number. It parses from and prints as `-3`, `2.5` or `7/3`.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -26,13 +29,19 @@ pub struct Number(Repr);
 /// so that equal numbers have equal representations.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Repr {
-    Small(i64, i64),
+    /// A denominator that cannot be zero leaves room for the tag, which saves a third of the size.
+    Small(i64, NonZeroI64),
     Big(Box<BigRational>),
 }
 
 impl Number {
-    pub(crate) const ZERO: Self = Self(Repr::Small(0, 1));
-    pub(crate) const ONE: Self = Self(Repr::Small(1, 1));
+    pub(crate) const ZERO: Self = Self(Repr::Small(0, WHOLE));
+    pub(crate) const ONE: Self = Self(Repr::Small(1, WHOLE));
+
+    #[inline]
+    fn small(numerator: i64, denominator: i64) -> Self {
+        Self(Repr::Small(numerator, NonZeroI64::new(denominator).expect("denominators are positive")))
+    }
 
     fn from_parts(numerator: i128, denominator: i128) -> Self {
         assert!(denominator != 0, "division by zero");
@@ -66,14 +75,14 @@ impl Number {
 
     fn from_lowest_terms(numerator: i128, denominator: i128) -> Self {
         match (i64::try_from(numerator), i64::try_from(denominator)) {
-            (Ok(numerator), Ok(denominator)) => Self(Repr::Small(numerator, denominator)),
+            (Ok(numerator), Ok(denominator)) => Self::small(numerator, denominator),
             _ => Self(Repr::Big(Box::new(BigRational::new_raw(numerator.into(), denominator.into())))),
         }
     }
 
     fn from_big(value: BigRational) -> Self {
         match (value.numer().to_i64(), value.denom().to_i64()) {
-            (Some(numerator), Some(denominator)) => Self(Repr::Small(numerator, denominator)),
+            (Some(numerator), Some(denominator)) => Self::small(numerator, denominator),
             _ => Self(Repr::Big(Box::new(value))),
         }
     }
@@ -81,7 +90,7 @@ impl Number {
     fn to_big(&self) -> BigRational {
         match &self.0 {
             Repr::Small(numerator, denominator) => {
-                BigRational::new_raw((*numerator).into(), (*denominator).into())
+                BigRational::new_raw((*numerator).into(), denominator.get().into())
             }
             Repr::Big(value) => (**value).clone(),
         }
@@ -92,9 +101,10 @@ impl Number {
     }
 
     /// The value, if it is an integer that fits.
+    #[inline]
     pub fn to_i64(&self) -> Option<i64> {
         match self.0 {
-            Repr::Small(numerator, 1) => Some(numerator),
+            Repr::Small(numerator, WHOLE) => Some(numerator),
             _ => None,
         }
     }
@@ -102,15 +112,17 @@ impl Number {
     /// A nearby double.
     pub fn to_f64(&self) -> f64 {
         match &self.0 {
-            Repr::Small(numerator, denominator) => *numerator as f64 / *denominator as f64,
+            Repr::Small(numerator, denominator) => *numerator as f64 / denominator.get() as f64,
             Repr::Big(value) => value.to_f64().unwrap_or(f64::NAN),
         }
     }
 
+    #[inline]
     pub(crate) fn is_zero(&self) -> bool {
         matches!(self.0, Repr::Small(0, _))
     }
 
+    #[inline]
     pub(crate) fn is_negative(&self) -> bool {
         match &self.0 {
             Repr::Small(numerator, _) => *numerator < 0,
@@ -128,7 +140,7 @@ impl Number {
 
     pub(crate) fn denominator(&self) -> Self {
         match &self.0 {
-            Repr::Small(_, denominator) => (*denominator).into(),
+            Repr::Small(_, denominator) => denominator.get().into(),
             Repr::Big(value) => Self::from_big(value.denom().clone().into()),
         }
     }
@@ -137,9 +149,11 @@ impl Number {
         if self.is_negative() { -self } else { self.clone() }
     }
 
+    #[inline]
     pub(crate) fn floor(&self) -> Self {
         match &self.0 {
-            Repr::Small(numerator, denominator) => numerator.div_euclid(*denominator).into(),
+            Repr::Small(_, WHOLE) => self.clone(),
+            Repr::Small(numerator, denominator) => numerator.div_euclid(denominator.get()).into(),
             Repr::Big(value) => Self::from_big(value.floor()),
         }
     }
@@ -152,7 +166,10 @@ impl Number {
     pub(crate) fn gcd(&self, other: &Self) -> Self {
         if let (Repr::Small(a, b), Repr::Small(c, d)) = (&self.0, &other.0) {
             let numerator = a.unsigned_abs().gcd(&c.unsigned_abs());
-            return Self::from_parts(numerator.into(), i128::from(b / b.gcd(d)) * i128::from(*d));
+            return Self::from_parts(
+                numerator.into(),
+                i128::from(b.get() / b.get().gcd(&d.get())) * i128::from(d.get()),
+            );
         }
         let (left, right) = (self.to_big(), other.to_big());
         Self::from_big(BigRational::new(left.numer().gcd(right.numer()), left.denom().lcm(right.denom())))
@@ -186,8 +203,9 @@ impl Default for Number {
 }
 
 impl From<i64> for Number {
+    #[inline]
     fn from(value: i64) -> Self {
-        Self(Repr::Small(value, 1))
+        Self(Repr::Small(value, WHOLE))
     }
 }
 
@@ -198,10 +216,11 @@ impl From<i32> for Number {
 }
 
 impl Ord for Number {
+    #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         match (&self.0, &other.0) {
             (Repr::Small(a, b), Repr::Small(c, d)) => {
-                (i128::from(*a) * i128::from(*d)).cmp(&(i128::from(*c) * i128::from(*b)))
+                (i128::from(*a) * i128::from(d.get())).cmp(&(i128::from(*c) * i128::from(b.get())))
             }
             _ => self.to_big().cmp(&other.to_big()),
         }
@@ -222,7 +241,7 @@ macro_rules! operator {
             fn $method(self, other: &Number) -> Number {
                 if let (Repr::Small(a, b), Repr::Small(c, d)) = (&self.0, &other.0) {
                     let small: fn(i128, i128, i128, i128) -> (i128, i128) = $small;
-                    let (numerator, denominator) = small((*a).into(), (*b).into(), (*c).into(), (*d).into());
+                    let (numerator, denominator) = small((*a).into(), b.get().into(), (*c).into(), d.get().into());
                     return Number::from_parts(numerator, denominator);
                 }
                 Number::from_big(self.to_big().$method(other.to_big()))
@@ -249,8 +268,14 @@ operator!(Div, div, |a, b, c, d| (a * d, b * c));
 
 impl Neg for &Number {
     type Output = Number;
+    #[inline]
     fn neg(self) -> Number {
-        Number::ZERO - self
+        match self.0 {
+            Repr::Small(numerator, denominator) if numerator > i64::MIN => {
+                Number(Repr::Small(-numerator, denominator))
+            }
+            _ => Number::ZERO - self,
+        }
     }
 }
 

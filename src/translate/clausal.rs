@@ -6,7 +6,7 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
-use crate::model::{Clauses, Domain, Lit, Matrix, Model, Number, Program, Relation, Row};
+use crate::model::{Clauses, Domain, Lit, Matrix, Model, Number, Program, Relation, Row, have_distinct_vars};
 
 /// A row of up to this many variables may become any number of clauses.
 const MOST_TABULATED: usize = 4;
@@ -15,6 +15,10 @@ pub(crate) fn clauses_to_rows(variables: usize, clauses: &Clauses) -> Program {
     let mut rows = Vec::with_capacity(clauses.len());
     let (mut seen, mut distinct) = (vec![false; 2 * variables], Vec::new());
     for clause in clauses.iter() {
+        if have_distinct_vars(clause, |lit| lit.var()) {
+            rows.push(Row::from_clause(clause));
+            continue;
+        }
         distinct.extend(clause.iter().filter(|lit| !std::mem::replace(&mut seen[lit.index()], true)));
         rows.push(Row::from_clause(&distinct));
         distinct.drain(..).for_each(|lit: Lit| seen[lit.index()] = false);

@@ -1,6 +1,11 @@
 //! Builds circuits in which no gate has a constant, repeated or complementary input.
 
-use crate::model::{Circuit, Clauses, GateKind, Lit};
+use std::borrow::Cow;
+
+use crate::model::{Circuit, Clauses, GateKind, Lit, have_distinct_vars};
+
+/// Up to this many operands are compared with each other, and more through a table.
+const FEW_OPERANDS: usize = 8;
 
 /// Invariant: the first gate is the constant true, and no other gate reads it.
 pub(crate) struct GateBuilder {
@@ -36,6 +41,12 @@ impl GateBuilder {
 
     fn junction(&mut self, kind: GateKind, operands: &[Lit]) -> Lit {
         let neutral = self.constant(kind == GateKind::And);
+        if (2..=FEW_OPERANDS).contains(&operands.len())
+            && operands.iter().all(|lit| lit.var() != neutral.var())
+            && have_distinct_vars(operands, |lit| lit.var())
+        {
+            return self.circuit.add_gate(kind, operands);
+        }
         self.collected.resize(2 * self.circuit.node_count(), false);
         self.operands.clear();
         let mut decided = false;
@@ -107,37 +118,49 @@ impl GateBuilder {
             result.set_output(constant);
             return result;
         }
-        let mut needed = vec![false; self.circuit.node_count()];
-        needed[output.var()] = true;
-        for (node, _, operands) in self.circuit.gates().rev() {
-            if needed[node] {
-                operands.iter().for_each(|lit| needed[lit.var()] = true);
-            }
-        }
-        let images =
-            map_gates(
-                &self.circuit,
-                |node, kind, operands| {
-                    if needed[node] { result.add_gate(kind, operands) } else { output }
-                },
-            );
-        result.set_output(image(&images, output));
+        let needed = needed_gates(&self.circuit, output);
+        let images = map_gates(&self.circuit, |node, kind, operands| {
+            if needed[node - inputs] { result.add_gate(kind, operands) } else { output }
+        });
+        result.set_output(images.of(output));
         result
     }
 }
 
-fn image(images: &[Lit], lit: Lit) -> Lit {
-    images[lit.var()].negated_if(!lit.is_positive())
+/// By gate: whether `output` reads it.
+fn needed_gates(circuit: &Circuit, output: Lit) -> Vec<bool> {
+    let (inputs, mut needed) = (circuit.input_count(), vec![false; circuit.gate_count()]);
+    let gate_of = |lit: &Lit| lit.var().checked_sub(inputs);
+    gate_of(&output).into_iter().for_each(|gate| needed[gate] = true);
+    for (node, _, operands) in circuit.gates().rev() {
+        if needed[node - inputs] {
+            operands.iter().filter_map(gate_of).for_each(|gate| needed[gate] = true);
+        }
+    }
+    needed
 }
 
-/// The image of every node: a variable is its own, and `map` makes a gate's from its operands'.
-fn map_gates(circuit: &Circuit, mut map: impl FnMut(usize, GateKind, &[Lit]) -> Lit) -> Vec<Lit> {
-    let mut images: Vec<Lit> = (0..circuit.input_count()).map(Lit::positive).collect();
+/// What has become of each node. A variable stays as it is.
+struct Images {
+    inputs: usize,
+    gates: Vec<Lit>,
+}
+
+impl Images {
+    fn of(&self, lit: Lit) -> Lit {
+        lit.var().checked_sub(self.inputs).map_or(lit, |gate| self.gates[gate].negated_if(!lit.is_positive()))
+    }
+}
+
+/// `map` makes a gate's image from those of its operands.
+fn map_gates(circuit: &Circuit, mut map: impl FnMut(usize, GateKind, &[Lit]) -> Lit) -> Images {
+    let mut images =
+        Images { inputs: circuit.input_count(), gates: Vec::with_capacity(circuit.gate_count()) };
     let mut mapped = Vec::new();
     for (node, kind, operands) in circuit.gates() {
         mapped.clear();
-        mapped.extend(operands.iter().map(|&lit| image(&images, lit)));
-        images.push(map(node, kind, &mapped));
+        mapped.extend(operands.iter().map(|&lit| images.of(lit)));
+        images.gates.push(map(node, kind, &mapped));
     }
     images
 }
@@ -149,17 +172,25 @@ pub(crate) fn rebuild(
 ) -> Circuit {
     let mut builder = GateBuilder::new(circuit.input_count());
     let images = map_gates(circuit, |_, kind, operands| build(&mut builder, kind, operands));
-    let output = circuit.output().map_or(builder.constant(true), |lit| image(&images, lit));
+    let output = circuit.output().map_or(builder.constant(true), |lit| images.of(lit));
     builder.finish(output)
 }
 
-/// The same function without xor and ite.
-pub(crate) fn and_or_form(circuit: &Circuit) -> Circuit {
-    rebuild(circuit, |builder, kind, operands| match kind {
+/// The same function, with an output, without xor and ite, and with no gate that could be left out.
+pub(crate) fn and_or_form(circuit: &Circuit) -> Cow<'_, Circuit> {
+    let is_plain = |(_, kind, operands): (_, GateKind, &[Lit])| {
+        kind.arity().is_none() && operands.len() > 1 && have_distinct_vars(operands, |lit| lit.var())
+    };
+    if circuit.gates().all(is_plain)
+        && circuit.output().is_some_and(|output| !needed_gates(circuit, output).contains(&false))
+    {
+        return Cow::Borrowed(circuit);
+    }
+    Cow::Owned(rebuild(circuit, |builder, kind, operands| match kind {
         GateKind::And | GateKind::Or => builder.junction(kind, operands),
         GateKind::Xor => builder.cases(operands[0], !operands[1], operands[1]),
         GateKind::Ite => builder.cases(operands[0], operands[1], operands[2]),
-    })
+    }))
 }
 
 /// One or gate a clause, under one and gate.

@@ -94,7 +94,7 @@ fn circuits_keep_their_value_as_clauses_and_flip_it_when_negated() {
         let Matrix::Circuit(circuit) = model.matrix() else { unreachable!() };
         let expected = exists_wins(&model);
         assert!(check_circuit(
-            &model.with_matrix(Matrix::Circuit(and_or_form(circuit))).unwrap(),
+            &model.with_matrix(Matrix::Circuit(and_or_form(circuit).into_owned())).unwrap(),
             expected,
             seed
         ));
@@ -124,7 +124,8 @@ fn an_xor_spelled_with_and_and_or_gets_one_helper_and_four_clauses() {
     let output = circuit.add_gate(GateKind::Or, &[xor, c]);
     circuit.set_output(output);
     let prefix = [Player::Exists, Player::Exists, Player::ForAll].into_iter().collect();
-    let model = Model::new(prefix, Names::numbered(3), Matrix::Circuit(and_or_form(&circuit))).unwrap();
+    let model =
+        Model::new(prefix, Names::numbered(3), Matrix::Circuit(and_or_form(&circuit).into_owned())).unwrap();
     let result = model.to_clauses().unwrap();
     assert_eq!(result.names().iter().collect::<Vec<_>>(), ["1", "2", "", "3"]);
     assert_eq!(clauses_of(&result).iter().map(<[Lit]>::len).collect::<Vec<_>>(), [2, 3, 3, 3, 3]);

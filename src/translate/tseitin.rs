@@ -147,14 +147,14 @@ impl Encoder<'_> {
 
 fn place_helpers(model: &Model, circuit: &Circuit, wanted: &[bool], mut clauses: Clauses) -> Model {
     let blocks = model.prefix().blocks();
-    let mut levels: Vec<usize> = Vec::with_capacity(circuit.node_count());
-    blocks.iter().enumerate().for_each(|(level, block)| levels.resize(block.vars.end, level));
+    let mut levels: Vec<u32> = Vec::with_capacity(circuit.node_count());
+    blocks.iter().enumerate().for_each(|(level, block)| levels.resize(block.vars.end, level as u32));
     let mut helpers = vec![Vec::new(); blocks.len()];
     for (node, _, operands) in circuit.gates() {
         levels.push(operands.iter().map(|lit| levels[lit.var()]).max().unwrap_or(0));
         let lit = Lit::positive(node);
         if wanted[lit.index()] || wanted[(!lit).index()] {
-            let level = levels[node];
+            let level = levels[node] as usize;
             let next_is_better = blocks[level].player == Player::ForAll && level + 1 < blocks.len();
             helpers[level + usize::from(next_is_better)].push(node);
         }
@@ -163,16 +163,16 @@ fn place_helpers(model: &Model, circuit: &Circuit, wanted: &[bool], mut clauses:
     let mut positions = levels;
     for (block, helpers) in blocks.iter().zip(helpers) {
         for (var, position) in block.vars.clone().zip(prefix.push(block.player, block.vars.len())) {
-            positions[var] = position;
+            positions[var] = position as u32;
             names.push_from(model.names(), var);
         }
         for (&node, position) in helpers.iter().zip(prefix.push(Player::Exists, helpers.len())) {
-            positions[node] = position;
+            positions[node] = position as u32;
             names.push("");
         }
     }
     for lit in clauses.literals_mut() {
-        *lit = Lit::new(positions[lit.var()], lit.is_positive());
+        *lit = Lit::new(positions[lit.var()] as usize, lit.is_positive());
     }
     let result = Model::new(prefix, names, Matrix::Clauses(clauses)).expect("any clauses are valid");
     result.with_first_move_len(model.first_move_len())

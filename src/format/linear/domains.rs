@@ -36,8 +36,10 @@ pub(in crate::format) fn settled_bounds(
     exact_numbers: bool,
     warnings: &mut Warnings,
 ) -> Result<Vec<Bounds>, Fault> {
-    let bounds = variables.iter().map(|variable| declared_bounds(variable, exact_numbers, warnings));
-    let mut bounds = bounds.collect::<Result<Vec<Bounds>, Fault>>()?;
+    let mut bounds = Vec::with_capacity(variables.len());
+    for variable in variables {
+        bounds.push(declared_bounds(variable, exact_numbers, warnings)?);
+    }
     uncross(variables, &mut bounds, program, warnings)?;
     Ok(bounds)
 }
@@ -52,8 +54,10 @@ pub(in crate::format) fn bounded_model(
     let prefix: Prefix = variables.iter().map(|variable| variable.owner).collect();
     let is_integer: Vec<bool> = variables.iter().map(Declared::is_integer).collect();
     let filled = open_bounds::fill(&mut bounds, &is_integer, &program, &prefix);
-    let domains = variables.iter().zip(bounds).map(|(variable, bounds)| domain(variable, bounds));
-    program.domains = domains.collect::<Result<_, Fault>>()?;
+    program.domains = Vec::with_capacity(variables.len());
+    for (variable, bounds) in variables.iter().zip(bounds) {
+        program.domains.push(domain(variable, bounds)?);
+    }
     let model = Model::new(prefix, names, Matrix::Linear(program)).map_err(|error| {
         let culprit = variables.iter().find(|variable| variable.name == error.variable());
         Fault::new(culprit.map_or(0, |variable| variable.offset), &error).hint("see BOUNDS")

@@ -1,5 +1,6 @@
 //! QCIR-G14, as in `grammars/qcir.ebnf`.
 
+mod plain;
 mod read;
 mod syntax;
 mod write;

@@ -7,7 +7,7 @@ use crate::format::content::Content;
 use crate::format::cursor::Cursor;
 use crate::format::diagnostic::{Fault, Warnings};
 use crate::format::ordering::operands_first;
-use crate::model::{Circuit, Clauses, Lit, Matrix, Model, Names, Player};
+use crate::model::{Circuit, Lit, Matrix, Model, Names, Player};
 use crate::translate::prenex::{Nested, Operator, Prenexing};
 
 pub(in crate::format) fn read(
@@ -16,7 +16,7 @@ pub(in crate::format) fn read(
     warnings: &mut Warnings,
 ) -> Result<Content, Fault> {
     let cursor = Cursor::new(text);
-    let file = syntax::parse(text, warnings)?;
+    let mut file = syntax::parse(text, warnings)?;
     let output = checked_output(&file, text.len(), warnings)?;
     let order = gate_order(&file, warnings)?;
 
@@ -27,46 +27,44 @@ pub(in crate::format) fn read(
     let variables: Vec<usize> = undeclared.chain(declared.clone().map(|(_, symbol)| symbol)).collect();
     let owners: Vec<Player> = declared.map(|(player, _)| player).collect();
     let gates = order.iter().map(|&index| file.definitions[index].symbol as usize);
-    let mut nodes = vec![0; file.roles.len()];
+    let mut nodes = vec![0_u32; file.roles.len()];
     variables
         .iter()
         .copied()
         .chain(gates.clone())
         .enumerate()
-        .for_each(|(node, symbol)| nodes[symbol] = node);
+        .for_each(|(node, symbol)| nodes[symbol] = node as u32);
     // Most files declare their variables first, which spares those a cache miss.
-    let unmoved = nodes.iter().enumerate().take_while(|(symbol, node)| symbol == *node).count();
-    let node_of =
-        |&lit: &Lit| if lit.var() < unmoved { lit } else { Lit::new(nodes[lit.var()], lit.is_positive()) };
+    let unmoved = nodes.iter().enumerate().take_while(|(symbol, node)| *symbol == **node as usize).count();
+    let node_of = |&lit: &Lit| {
+        if lit.var() < unmoved { lit } else { Lit::new(nodes[lit.var()] as usize, lit.is_positive()) }
+    };
 
     let mut names: Names = variables.iter().map(|&symbol| file.symbols[symbol]).collect();
     for (name, label) in &file.labels {
         let symbol = str::from_utf8(name).ok().and_then(|name| file.symbols.index_of(name));
-        if let Some(var) = symbol.map(|symbol| nodes[symbol]).filter(|&node| node < variables.len()) {
+        if let Some(var) = symbol.map(|symbol| nodes[symbol] as usize).filter(|&node| node < variables.len())
+        {
             names.set_label(var, label.clone());
         }
     }
     let operators: Vec<Operator> = order.iter().map(|&index| file.definitions[index].operator).collect();
-    let operands = order.iter().map(|&index| file.operands.get(index).iter().map(node_of));
+    let mut operands = std::mem::take(&mut file.operands);
+    if !order.is_sorted() {
+        operands = order.iter().map(|&index| operands.get(index).iter().copied()).collect();
+    }
+    operands.literals_mut().iter_mut().for_each(|lit| *lit = node_of(lit));
     let undeclared_count = variables.len() - owners.len();
-
-    let (model, first_free) = if operators.iter().all(|operator| matches!(operator, Operator::Logic(_))) {
-        let mut circuit = Circuit::new(variables.len());
-        let mut list = Vec::new();
-        for (operator, operands) in operators.iter().zip(operands) {
-            if let Operator::Logic(kind) = *operator {
-                list.clear();
-                list.extend(operands);
-                circuit.add_gate(kind, &list);
-            }
-        }
+    let kind = |operator: &Operator| if let Operator::Logic(kind) = *operator { Some(kind) } else { None };
+    let (model, first_free) = if let Some(kinds) = operators.iter().map(kind).collect() {
+        let mut circuit = Circuit::with_gates(variables.len(), kinds, operands);
         circuit.set_output(node_of(&output));
         let prefix = std::iter::repeat_n(Player::Exists, undeclared_count).chain(owners).collect();
         let model = Model::new(prefix, names, Matrix::Circuit(circuit)).expect("any circuit is valid");
-        let gate_names = gates.map(|symbol| file.symbols[symbol]).collect();
+        let mut gate_names = Names::default();
+        gates.for_each(|symbol| gate_names.push_str(file.symbols[symbol]));
         (model.with_gate_names(gate_names), (undeclared_count > 0).then_some(0))
     } else {
-        let operands: Clauses = operands.collect();
         let nested = Nested { names, owners, operators, operands, output: node_of(&output) };
         nested.prenex(prenexing).map_err(|error| {
             Fault::new(0, error).hint("each quantifier gate under xor or an ite's condition is copied twice")
@@ -107,6 +105,7 @@ fn gate_order(file: &Statements, warnings: &mut Warnings) -> Result<Vec<usize>, 
         Role::Gate(index) => Some(*index as usize),
         _ => None,
     };
+    let mut is_ordered = true;
     for (index, (definition, operands)) in file.definitions.iter().zip(file.operands.iter()).enumerate() {
         let offset = definition.offset as usize;
         if let (Operator::Quantifier(_), [bound @ .., _]) = (definition.operator, operands)
@@ -115,10 +114,17 @@ fn gate_order(file: &Statements, warnings: &mut Warnings) -> Result<Vec<usize>, 
             let name = file.symbols[gate.var()];
             return Err(Fault::new(offset, format_args!("{name} is both a gate and a quantified variable")));
         }
+        if operands.iter().all(|&lit| gate_of(lit) < Some(index)) {
+            continue;
+        }
+        is_ordered = false;
         if let Some(early) = operands.iter().find(|&&lit| gate_of(lit) > Some(index)) {
             let name = file.symbols[early.var()];
             warnings.add("order", offset, format_args!("gate {name} is used before its definition"));
         }
+    }
+    if is_ordered {
+        return Ok((0..file.definitions.len()).collect());
     }
     operands_first(&file.operands, gate_of).map_err(|index| {
         let (offset, name) =

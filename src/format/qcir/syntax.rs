@@ -9,11 +9,12 @@ use nom::character::complete::{alpha1, digit1};
 use nom::combinator::{not, opt};
 use nom::sequence::{preceded, terminated};
 
+use super::plain;
 use crate::format::cursor::{
-    Cursor, Parsed, ascii, blanks, is_word_byte, label_comment, line_end, rest_of_line, spaces,
+    Cursor, Parsed, blanks, is_word_byte, label_comment, line_end, rest_of_line, spaces,
 };
 use crate::format::diagnostic::{Fault, Warnings};
-use crate::format::symbols::{BATCH, Symbols};
+use crate::format::symbols::Symbols;
 use crate::model::{Clauses, GateKind, Lit, Player};
 use crate::translate::prenex::Operator;
 
@@ -62,20 +63,6 @@ fn name(input: &[u8]) -> Parsed<'_, &str> {
     preceded(not(tag("-")), take_while1(is_name_byte)).map_opt(text).parse_complete(input)
 }
 
-/// A literal with a standard name and then a comma or the closing bracket; and whether it is the bracket.
-#[inline]
-fn plain_operand(input: &[u8]) -> Parsed<'_, ((&str, bool), bool)> {
-    let is_positive = input.first() != Some(&b'-');
-    let rest = &input[usize::from(!is_positive)..];
-    match rest.split_at(rest.iter().take_while(|&&byte| is_word_byte(byte)).count()) {
-        (name @ [_, ..], [b',', b' ', rest @ ..] | [b',', rest @ ..]) => {
-            Ok((rest, ((ascii(name), is_positive), false)))
-        }
-        (name @ [_, ..], [b')', rest @ ..]) => Ok((rest, ((ascii(name), is_positive), true))),
-        _ => Err(nom::Err::Error(())),
-    }
-}
-
 /// Dashes and invisible characters beyond ASCII would silently make `−x` a new variable.
 fn is_name_character(character: char) -> bool {
     character.is_ascii() || character.is_alphanumeric()
@@ -114,7 +101,10 @@ pub(super) fn parse<'a>(text: &'a [u8], warnings: &mut Warnings) -> Result<State
     let mut reader = Reader { cursor, warnings, file, list: Vec::new() };
     reader.skip_filler();
     while reader.cursor.peek().is_some() {
-        reader.statement()?;
+        match reader.cursor.accept(plain::gates) {
+            Some(gates) => reader.plain_gates(&gates)?,
+            None => reader.statement()?,
+        }
     }
     Ok(reader.file)
 }
@@ -261,7 +251,30 @@ impl<'a> Reader<'a, '_> {
         let operator = self.cursor.expect(keyword, "and, or, xor, ite, exists or forall")?;
         self.expect("(", "`(`")?;
         self.operands(operator, offset)?;
-        let file = &mut self.file;
+        self.define(symbol, operator, offset)
+    }
+
+    fn plain_gates(&mut self, gates: &plain::Gates<'a>) -> Result<(), Fault> {
+        let symbols = self.file.symbols.insert_all(gates.words.iter().map(|entry| entry.0));
+        self.file.roles.resize(self.file.symbols.len(), Role::Undeclared);
+        let mut start = 0;
+        for &(kind, count) in &gates.kinds {
+            let operands = start + 1..start + 1 + count;
+            let signed = symbols[operands.clone()].iter().zip(&gates.words[operands.clone()]);
+            self.list.clear();
+            self.list.extend(signed.map(|(&symbol, word)| Lit::new(symbol as usize, word.1)));
+            let offset = self.cursor.offset_of(gates.words[start].0.bytes);
+            self.define(symbols[start] as usize, Operator::Logic(kind), offset)?;
+            start = operands.end;
+        }
+        self.skip_filler();
+        Ok(())
+    }
+
+    /// The operands are in the list.
+    #[inline]
+    fn define(&mut self, symbol: usize, operator: Operator, offset: usize) -> Result<(), Fault> {
+        let (gate, file) = (self.file.symbols[symbol], &mut self.file);
         match file.roles[symbol] {
             Role::Undeclared => {
                 file.roles[symbol] = Role::Gate(file.definitions.len() as u32);
@@ -290,31 +303,6 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    /// Takes the leading operands that are plainly written, and says whether they close the list.
-    fn plain_operands(&mut self) -> bool {
-        let (mut batch, mut is_closed) = ([("", true); BATCH], false);
-        loop {
-            let (mut cursor, mut count) = (self.cursor, 0);
-            while count < BATCH
-                && !is_closed
-                && let Some(operand) = cursor.accept(plain_operand)
-            {
-                (batch[count], is_closed) = operand;
-                count += 1;
-            }
-            self.cursor = cursor;
-            let known = self.file.symbols.glance(batch[..count].iter().map(|operand| operand.0));
-            for (&(name, is_positive), known) in batch[..count].iter().zip(known) {
-                let symbol = known.map_or_else(|| self.symbol(name), |symbol| symbol as usize);
-                self.list.push(Lit::new(symbol, is_positive));
-            }
-            if count < BATCH || is_closed {
-                self.skip_filler();
-                return is_closed;
-            }
-        }
-    }
-
     fn operands(&mut self, operator: Operator, offset: usize) -> Result<(), Fault> {
         self.list.clear();
         if let Operator::Quantifier(_) = operator {
@@ -328,21 +316,14 @@ impl<'a> Reader<'a, '_> {
             self.list.push(body);
             return self.expect(")", "`)` after the one literal of a quantifier gate");
         }
-        if !self.plain_operands() {
-            if !self.list.is_empty() && self.cursor.peek() == Some(b')') {
-                return Err(self.cursor.unexpected("a name"));
-            }
-            self.each(")", |reader| reader.literal().map(|lit| reader.list.push(lit)))?;
+        self.each(")", |reader| reader.literal().map(|lit| reader.list.push(lit)))?;
+        if let Operator::Logic(kind) = operator
+            && let Some(wanted) = kind.arity().filter(|&wanted| wanted != self.list.len())
+        {
+            let message = format_args!("{} takes {wanted} inputs, not {}", kind.keyword(), self.list.len());
+            return Err(Fault::new(offset, message));
         }
-        let (keyword, wanted) = match operator {
-            Operator::Logic(GateKind::Xor) => ("xor", 2),
-            Operator::Logic(GateKind::Ite) => ("ite", 3),
-            _ => return Ok(()),
-        };
-        match self.list.len() {
-            found if found == wanted => Ok(()),
-            found => Err(Fault::new(offset, format_args!("{keyword} takes {wanted} inputs, not {found}"))),
-        }
+        Ok(())
     }
 }
 

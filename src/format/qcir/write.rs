@@ -8,6 +8,8 @@ use crate::format::printer::Printer;
 use crate::model::{Circuit, GateKind, Lit, Model, Player};
 use crate::translate::gate_builder::and_or_form;
 
+const GATES_PER_BATCH: usize = 128;
+
 /// Numbers for names, and/or gates without repeated inputs, and a gate as the output.
 pub(in crate::format) fn write_cleansed(
     model: &Model,
@@ -17,14 +19,14 @@ pub(in crate::format) fn write_cleansed(
     let mut circuit = and_or_form(circuit);
     let output = circuit.output().expect("a built circuit has an output");
     if !output.is_positive() || circuit.gate(output.var()).is_none() {
-        let gate = circuit.add_gate(GateKind::And, &[output]);
-        circuit.set_output(gate);
+        let gate = circuit.to_mut().add_gate(GateKind::And, &[output]);
+        circuit.to_mut().set_output(gate);
     }
     let mut numbering = Numbering::new(model.names());
     numbering.extend(circuit.gate_count());
     out.line(format_args!("#QCIR-G14 {}", numbering.greatest))?;
     numbering.print_names(model.names(), "#", out)?;
-    statements(model, &circuit, out, |lit, out| numbering.print(lit, out))
+    statements(model, &circuit, out, |lits| numbering.touch(lits), |lit, out| numbering.print(lit, out))
 }
 
 /// The circuit gate for gate, xor and ite included, under its own names where QCIR allows them.
@@ -50,31 +52,49 @@ pub(in crate::format) fn write_named(model: &Model, circuit: &Circuit, out: &mut
             out.line(format_args!("#VarName {name} : {}", on_one_line(wish)))?;
         }
     }
-    statements(model, &circuit, out, |lit, out| {
-        out.text(if lit.is_positive() { "" } else { "-" }).text(&names[lit.var()]);
-    })
+    statements(
+        model,
+        &circuit,
+        out,
+        |_| (),
+        |lit, out| {
+            out.text(if lit.is_positive() { "" } else { "-" }).text(&names[lit.var()]);
+        },
+    )
 }
 
+/// `prepare` hears of operands some time before they are printed.
 fn statements(
     model: &Model,
     circuit: &Circuit,
     out: &mut Printer,
+    prepare: impl Fn(&[Lit]),
     print: impl Fn(Lit, &mut Printer),
 ) -> io::Result<()> {
-    let call = |keyword: &str, operands: &mut dyn Iterator<Item = Lit>, out: &mut Printer| {
-        out.text(keyword).text("(");
-        for (index, lit) in operands.enumerate() {
-            print(lit, out.text(if index == 0 { "" } else { ", " }));
-        }
-        out.text(")").end_line()
-    };
     for block in model.prefix().blocks() {
         let keyword = if block.player == Player::Exists { "exists" } else { "forall" };
-        call(keyword, &mut block.vars.clone().map(Lit::positive), out)?;
+        call(keyword, block.vars.clone().map(Lit::positive), &print, out)?;
     }
-    call("output", &mut circuit.output().into_iter(), out)?;
-    circuit.gates().try_for_each(|(node, kind, operands)| {
+    call("output", circuit.output().into_iter(), &print, out)?;
+    let mut ahead = circuit.gates();
+    circuit.gates().enumerate().try_for_each(|(index, (node, kind, operands))| {
+        if index.is_multiple_of(GATES_PER_BATCH) {
+            ahead.by_ref().take(GATES_PER_BATCH).for_each(|gate| prepare(gate.2));
+        }
         print(Lit::positive(node), out);
-        call(kind.keyword(), &mut operands.iter().copied(), out.text(" = "))
+        call(kind.keyword(), operands.iter().copied(), &print, out.text(" = "))
     })
+}
+
+#[inline]
+fn call(
+    keyword: &str,
+    mut operands: impl Iterator<Item = Lit>,
+    print: impl Fn(Lit, &mut Printer),
+    out: &mut Printer,
+) -> io::Result<()> {
+    out.text(keyword).text("(");
+    operands.next().into_iter().for_each(|first| print(first, out));
+    operands.for_each(|lit| print(lit, out.text(", ")));
+    out.text(")").end_line()
 }

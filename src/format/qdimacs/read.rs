@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use crate::format::content::Content;
 use crate::format::cursor::{
-    Cursor, Parsed, blanks, blanks1, is_space, label_comment, line_end, rest_of_line, spaces,
+    Cursor, Parsed, blanks, blanks1, is_space, label_comment, line_end, rest_of_line, short_number, spaces,
 };
 use crate::format::diagnostic::{Fault, Warnings};
 use crate::model::{Clauses, Lit, Matrix, Model, Names, Player, Prefix, Var};
@@ -62,21 +62,6 @@ fn literal(input: &[u8]) -> Parsed<'_, Lit> {
         Some((&next, _)) if !is_space(next) => Err(nom::Err::Error(())),
         next => Ok((next.map_or(rest, |(_, rest)| rest), Lit::new(number as usize, !negative))),
     }
-}
-
-/// Up to seven digits at once. A loop would mispredict its end on nearly every literal.
-#[inline(always)]
-fn short_number(input: &[u8]) -> Option<(&[u8], u64)> {
-    let bytes = u64::from_le_bytes(*input.first_chunk()?) ^ 0x3030_3030_3030_3030;
-    let non_digits = (bytes.wrapping_add(0x7676_7676_7676_7676) | bytes) & 0x8080_8080_8080_8080;
-    let length = non_digits.trailing_zeros() as usize / 8;
-    if !(1..8).contains(&length) {
-        return None;
-    }
-    let digits = bytes << (64 - 8 * length);
-    let twos = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
-    let fours = (twos * 100 + (twos >> 16)) & 0x0000_ffff_0000_ffff;
-    Some((&input[length..], (fours & 0xffff) * 10_000 + (fours >> 32)))
 }
 
 fn line_kind(input: &[u8]) -> Parsed<'_, char> {

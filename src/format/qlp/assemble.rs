@@ -1,13 +1,13 @@
 //! Makes a model of what the sections of a QLP file said, or names the variable that prevents it.
 
 use super::default_bounds::remark_on_default_lower_bounds;
-use super::sections::{Draft, DraftRow, Terms, Variable};
+use super::draft::{Draft, System, Terms, Variable};
 use super::token::Section;
 use crate::format::content::Content;
 use crate::format::cursor::Cursor;
 use crate::format::diagnostic::{Fault, Warnings};
 use crate::format::linear::{Declared, bounded_model, settled_bounds};
-use crate::model::{Objective, Player, Program, Row};
+use crate::model::{Objective, Player, Program};
 
 pub(super) fn assemble(
     mut draft: Draft,
@@ -24,38 +24,36 @@ pub(super) fn assemble(
         terms.iter_mut().for_each(|(var, _)| *var = positions[*var] as usize);
         terms
     };
-    let system = |rows: Vec<DraftRow>| {
-        rows.into_iter().map(|(_, (terms, relation, rhs))| Row::new(placed(terms), relation, rhs)).collect()
+    let row_names = [&draft.constraints, &draft.uncertainty]
+        .map(|system| system.labels.iter().map(|label| String::from_utf8_lossy(label)).collect());
+    let rows = |system: &mut System| {
+        system.rows.iter_mut().for_each(|row| row.renumber(|index| positions[index] as usize));
+        std::mem::take(&mut system.rows)
     };
-    let row_names = [&draft.rows, &draft.uncertainty].map(|rows| {
-        let named = rows.iter().rposition(|row| !row.0.is_empty()).map_or(0, |last| last + 1);
-        rows[..named].iter().map(|row| String::from_utf8_lossy(row.0)).collect()
-    });
+    let objective = draft.objective.take();
     let mut program = Program {
         domains: Vec::new(),
-        rows: system(draft.rows),
-        uncertainty: system(draft.uncertainty),
-        objective: draft
-            .objective
-            .map(|(sense, terms, constant)| Objective::new(sense, placed(terms), constant)),
+        rows: rows(&mut draft.constraints),
+        uncertainty: rows(&mut draft.uncertainty),
+        objective: objective.map(|(sense, terms, constant)| Objective::new(sense, placed(terms), constant)),
     };
 
     let declare = |&index: &usize| {
         let (name, Variable { general, binary, owner, .. }) = (draft.names[index], &draft.variables[index]);
-        let (bounds, owner) = (draft.bounds[index].clone(), owner.unwrap_or(Player::Exists));
+        let (bounds, owner) = (draft.bounds(index).clone(), owner.unwrap_or(Player::Exists));
         Declared { name, offset: cursor.offset_of(name), bounds, general: *general, binary: *binary, owner }
     };
     let declared: Vec<_> = order.iter().map(declare).collect();
     let bounds = settled_bounds(&declared, &mut program, exact_numbers, warnings)?;
     if has_order {
         let open = declared.iter().zip(&order).map(|(variable, &index)| {
-            draft.is_used[index] && !variable.binary && variable.bounds == [None, None]
+            !variable.binary && variable.bounds == [None, None] && draft.is_used[index]
         });
         remark_on_default_lower_bounds(&declared, open.collect(), &bounds, &program, warnings);
     }
     let constraints = program.rows.len() + program.uncertainty.len();
-    let model =
-        bounded_model(&declared, declared.iter().map(|variable| variable.name).collect(), bounds, program)?;
+    let names = if has_order { draft.ordered_names } else { draft.names.iter().collect() };
+    let model = bounded_model(&declared, names, bounds, program)?;
     Ok(Content { model: model.with_row_names(row_names), variables: order.len(), constraints })
 }
 

@@ -13,14 +13,27 @@ use crate::format::linear::Limit;
 use crate::model::Relation;
 
 impl<'a> Reader<'a, '_> {
+    /// At least one.
+    pub(super) fn bounds(&mut self) -> Result<(), Fault> {
+        let Some(lines) = self.accept(plain::bounds) else { return self.bound() };
+        let indices = self.draft.fetch(lines.iter().map(|line| line.1));
+        for (index, (line, name, sides)) in indices.into_iter().zip(lines) {
+            if !self.draft.is_in_bounds_section(index as usize) {
+                self.draft.set_bounds(index as usize, sides.map(|side| Some(Some(side.into()))));
+                continue;
+            }
+            for (relation, side) in [Relation::AtLeast, Relation::AtMost].into_iter().zip(sides) {
+                let offset = self.cursor.offset_of(line);
+                self.set_bound(ascii(name.bytes), relation, &Limit::Finite(side.into()), offset)?;
+            }
+        }
+        Ok(())
+    }
+
     /// `l <= x <= u`, either half of it, the same with `>=`, `x = v` or `x free`.
-    pub(super) fn bound(&mut self) -> Result<(), Fault> {
+    fn bound(&mut self) -> Result<(), Fault> {
         const RELATION: &str = "`<=`, `>=` or `=`";
         let offset = self.cursor.offset();
-        if let Some((lower, name, upper)) = self.accept(plain::bound) {
-            self.set_bound(ascii(name), Relation::AtLeast, &Limit::Finite(lower.into()), offset)?;
-            return self.set_bound(ascii(name), Relation::AtMost, &Limit::Finite(upper.into()), offset);
-        }
         let mut limits = Vec::new();
         if !self.sees_variable_called_infinity()
             && let Some(limit) = self.limit()?
@@ -61,7 +74,8 @@ impl<'a> Reader<'a, '_> {
         offset: usize,
     ) -> Result<(), Fault> {
         let sides = [relation != Relation::AtMost, relation != Relation::AtLeast];
-        let index = self.variable(name).0;
+        let index = self.draft.variable(name);
+        let mut given = self.draft.bounds(index).clone();
         for side in (0..2).filter(|&side| sides[side]) {
             let bound = match limit {
                 Limit::Finite(number) => Some(number.clone()),
@@ -73,7 +87,7 @@ impl<'a> Reader<'a, '_> {
                     ));
                 }
             };
-            if self.draft.bounds[index][side].replace(bound.clone()).is_some_and(|earlier| earlier != bound) {
+            if given[side].replace(bound.clone()).is_some_and(|earlier| earlier != bound) {
                 self.warnings.add(
                     "bounded twice",
                     offset,
@@ -81,6 +95,7 @@ impl<'a> Reader<'a, '_> {
                 );
             }
         }
+        self.draft.set_bounds(index, given);
         Ok(())
     }
 }

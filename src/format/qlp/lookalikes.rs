@@ -3,7 +3,7 @@
 //! CPLEX allows brackets, commas, semicolons and slashes in a name, so `2 (x + y)`, `x/2` and the
 //! list `x, y` all parse. So does a misspelt keyword in a list.
 
-use super::sections::Draft;
+use super::draft::Draft;
 use super::token::{Section, is_punctuation};
 use crate::format::cursor::Cursor;
 use crate::format::diagnostic::{Fault, Warnings};

@@ -3,6 +3,7 @@
 mod assemble;
 mod bounds;
 mod default_bounds;
+mod draft;
 mod headings;
 mod lookalikes;
 mod plain;

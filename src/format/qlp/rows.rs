@@ -9,15 +9,15 @@ use nom::combinator::opt;
 use nom::multi::many0_count;
 use rustc_hash::FxHashSet;
 
+use super::draft::Terms;
 use super::headings::Place;
 use super::plain;
-use super::sections::{Reader, Terms};
+use super::sections::Reader;
 use super::token::{self, exponent, filler, last_on_line, mantissa};
-use crate::format::cursor::{Cursor, ascii, blanks};
+use crate::format::cursor::{Cursor, blanks};
 use crate::format::diagnostic::Fault;
 use crate::format::linear::{Demand, Limit, Written, demand, read_number};
-use crate::format::symbols::BATCH;
-use crate::model::{Number, Relation, Sense};
+use crate::model::{Number, Relation, Row, Sense};
 
 const VARIABLES_GO_LEFT: &str = "variables go on the left side";
 
@@ -37,7 +37,7 @@ pub(super) fn mirrored(relation: Relation) -> Relation {
     }
 }
 
-impl Reader<'_, '_> {
+impl<'a> Reader<'a, '_> {
     pub(super) fn objective(&mut self, sense: Sense) -> Result<(), Fault> {
         if !self.at_section_end(Place::Statement)? {
             self.accept(token::label);
@@ -53,7 +53,21 @@ impl Reader<'_, '_> {
         }
     }
 
-    pub(super) fn row(&mut self, in_uncertainty: bool) -> Result<(), Fault> {
+    /// At least one.
+    pub(super) fn rows(&mut self, in_uncertainty: bool) -> Result<(), Fault> {
+        let Some((rows, terms)) = self.accept(plain::rows) else { return self.row(in_uncertainty) };
+        let indices = self.used_indices(&terms);
+        let system = if in_uncertainty { &mut self.draft.uncertainty } else { &mut self.draft.constraints };
+        let mut start = 0;
+        for plain::Row { label, end, relation, rhs } in rows {
+            let terms = indexed(&indices[start..end], &terms[start..end]).collect();
+            system.push(label, Row::new(terms, relation, rhs.into()));
+            start = end;
+        }
+        Ok(())
+    }
+
+    fn row(&mut self, in_uncertainty: bool) -> Result<(), Fault> {
         let offset = self.cursor.offset();
         let label = self.accept(token::label);
         let left = self.left_side()?;
@@ -67,11 +81,11 @@ impl Reader<'_, '_> {
         let mut add = |terms, side| {
             let Some(row) = self.finite_row(terms, &constant, side) else { return };
             if named_uncertain && !in_uncertainty {
-                self.draft.named_uncertain_places.push(self.draft.rows.len());
+                self.draft.named_uncertain_places.push(self.draft.constraints.rows.len());
             }
             let is_uncertain = in_uncertainty || named_uncertain;
-            if is_uncertain { &mut self.draft.uncertainty } else { &mut self.draft.rows }
-                .push((label.unwrap_or_default(), row));
+            if is_uncertain { &mut self.draft.uncertainty } else { &mut self.draft.constraints }
+                .push(label.unwrap_or_default(), row);
         };
         if let Some(left) = left {
             if left.relation == right.relation || [left.relation, right.relation].contains(&Relation::Equal) {
@@ -126,19 +140,14 @@ impl Reader<'_, '_> {
     }
 
     /// The row with its constant moved to the right; `None` if an infinite side makes it idle.
-    fn finite_row(
-        &mut self,
-        terms: Terms,
-        constant: &Number,
-        side: Side,
-    ) -> Option<(Terms, Relation, Number)> {
+    fn finite_row(&mut self, terms: Terms, constant: &Number, side: Side) -> Option<Row> {
         let Side { relation, limit, span } = side;
         let written = Written { text: &self.cursor.text()[span.clone()], offset: span.start };
         let coefficients = terms.iter().map(|(_, a)| a).chain([constant]);
         match demand(relation, limit, written, coefficients, self.exact_numbers, self.warnings) {
             Demand::Nothing => None,
-            Demand::Impossible => Some((Terms::new(), Relation::AtLeast, Number::ONE)),
-            Demand::Finite(rhs) => Some((terms, relation, rhs - constant)),
+            Demand::Impossible => Some(Row::new(Terms::new(), Relation::AtLeast, Number::ONE)),
+            Demand::Finite(rhs) => Some(Row::new(terms, relation, rhs - constant)),
         }
     }
 
@@ -200,8 +209,9 @@ impl Reader<'_, '_> {
             };
             match name {
                 Some(name) => {
-                    let index = self.variable(name).0;
-                    terms.push((self.used(index), coefficient));
+                    let index = self.draft.variable(name);
+                    self.draft.is_used[index] = true;
+                    terms.push((index, coefficient));
                 }
                 None if has_number && !is_product => constant += coefficient,
                 None => return Err(self.missing("a number or a variable")),
@@ -215,30 +225,17 @@ impl Reader<'_, '_> {
 
     /// Whether there were any.
     fn plain_terms(&mut self, terms: &mut Terms) -> bool {
-        let (mut batch, before) = ([(0, ""); BATCH], terms.len());
-        loop {
-            let mut count = 0;
-            while count < BATCH
-                && let Some((coefficient, name)) = self.accept(plain::term)
-            {
-                batch[count] = (coefficient, ascii(name));
-                count += 1;
-            }
-            let known = self.draft.names.glance(batch[..count].iter().map(|term| term.1));
-            terms.extend(batch[..count].iter().zip(known).map(|(&(coefficient, name), known)| {
-                let index = known.map_or_else(|| self.variable(name).0, |index| index as usize);
-                (self.used(index), coefficient.into())
-            }));
-            if count < BATCH {
-                return terms.len() > before;
-            }
+        let before = terms.len();
+        while let Some(batch) = self.accept(plain::terms) {
+            terms.extend(indexed(&self.used_indices(&batch), &batch));
         }
+        terms.len() > before
     }
 
-    #[inline]
-    fn used(&mut self, index: usize) -> usize {
-        self.draft.is_used[index] = true;
-        index
+    fn used_indices(&mut self, terms: &[plain::Term<'a>]) -> Vec<u32> {
+        let indices = self.draft.indices(terms.iter().map(|term| term.0));
+        indices.iter().for_each(|&index| self.draft.is_used[index as usize] = true);
+        indices
     }
 
     fn number(&mut self, with_exponent: bool) -> Result<Option<Number>, Fault> {
@@ -269,6 +266,10 @@ impl Reader<'_, '_> {
         }
         Ok(ahead.sees((blanks, token::name.map(|_| ()).or(tag("*").map(|_| ())))))
     }
+}
+
+fn indexed(indices: &[u32], terms: &[plain::Term]) -> impl Iterator<Item = (usize, Number)> {
+    indices.iter().zip(terms).map(|(&index, term)| (index as usize, term.1.into()))
 }
 
 /// The names beginning with `e` that stand anywhere but in a comment, a label or a number.

@@ -1,78 +1,16 @@
 //! Splits a QLP file into its sections, in any order, and collects what they say.
-//!
-//! Invariant: a variable's name is the slice of the text where it first occurs, and so is its place.
 
 use nom::Parser;
 use nom::bytes::complete::tag;
 use rustc_hash::FxHashSet;
 
+use super::draft::Draft;
 use super::headings::{Headings, Place};
+use super::plain;
 use super::token::{self, Section, filler};
-use crate::format::cursor::Cursor;
+use crate::format::cursor::{Cursor, ascii};
 use crate::format::diagnostic::{Fault, Warnings};
-use crate::format::linear::GivenBounds;
-use crate::format::symbols::Symbols;
-use crate::model::{Number, Player, Relation, Sense};
-
-/// Terms over indices into [`Draft::variables`].
-pub(super) type Terms = Vec<(usize, Number)>;
-/// With its name, which may be empty.
-pub(super) type DraftRow<'a> = (&'a [u8], (Terms, Relation, Number));
-
-/// The lists that a variable is in.
-#[derive(Default)]
-pub(super) struct Variable {
-    pub(super) general: bool,
-    pub(super) binary: bool,
-    pub(super) owner: Option<Player>,
-    pub(super) ordered: bool,
-}
-
-#[derive(Default)]
-pub(super) struct Draft<'a> {
-    pub(super) names: Symbols<'a>,
-    pub(super) variables: Vec<Variable>,
-    /// By variable too. They stand apart, so that each section touches little memory.
-    pub(super) bounds: Vec<GivenBounds>,
-    /// In a row or the objective.
-    pub(super) is_used: Vec<bool>,
-    pub(super) objective: Option<(Sense, Terms, Number)>,
-    pub(super) rows: Vec<DraftRow<'a>>,
-    pub(super) uncertainty: Vec<DraftRow<'a>>,
-    /// For each row that only its name made uncertain: how many of `rows` precede it.
-    pub(super) named_uncertain_places: Vec<usize>,
-    pub(super) order: Vec<usize>,
-    /// Each kind of section met, with its offset.
-    pub(super) sections: Vec<(Section, usize)>,
-}
-
-impl Draft<'_> {
-    pub(super) fn is_in_bounds_section(&self, index: usize) -> bool {
-        self.bounds[index].iter().any(Option::is_some)
-    }
-
-    pub(super) fn has(&self, section: Section) -> bool {
-        self.sections.iter().any(|&(seen, _)| seen == section)
-    }
-
-    pub(super) fn has_objective_section(&self) -> bool {
-        self.sections.iter().any(|(seen, _)| matches!(seen, Section::Objective(_)))
-    }
-
-    /// In a plain LP file `U_…` is a name like any other, so such rows go back where they stood.
-    fn restore_named_rows(&mut self) {
-        if self.uncertainty.is_empty() || self.sections.iter().any(|(section, _)| section.is_quantified()) {
-            return;
-        }
-        let mut others = std::mem::take(&mut self.rows).into_iter();
-        let named = self.uncertainty.drain(..).zip(&self.named_uncertain_places);
-        for (restored, (row, place)) in named.enumerate() {
-            self.rows.extend(others.by_ref().take(place + restored - self.rows.len()));
-            self.rows.push(row);
-        }
-        self.rows.extend(others);
-    }
-}
+use crate::model::Player;
 
 /// The cursor always stands on a token, past any filler.
 pub(super) struct Reader<'a, 'w> {
@@ -98,7 +36,7 @@ pub(super) fn parse<'a>(
         cursor,
         last_end: 0,
         warnings,
-        draft: Draft { names: Symbols::for_text(text.len()), ..Draft::default() },
+        draft: Draft::for_text(text.len()),
         exponent_names: None,
         headings: Headings::new(cursor),
         exact_numbers,
@@ -128,17 +66,6 @@ impl<'a> Reader<'a, '_> {
         } else {
             self.cursor.unexpected(what)
         }
-    }
-
-    #[inline]
-    pub(super) fn variable(&mut self, name: &'a str) -> (usize, &mut Variable) {
-        let (index, is_new) = self.draft.names.insert(name);
-        if is_new {
-            self.draft.variables.push(Variable::default());
-            self.draft.bounds.push(GivenBounds::default());
-            self.draft.is_used.push(false);
-        }
-        (index, &mut self.draft.variables[index])
     }
 
     fn sections(&mut self) -> Result<(), Fault> {
@@ -196,19 +123,31 @@ impl<'a> Reader<'a, '_> {
         };
         while !self.at_section_end(place)? {
             match section {
-                Section::Constraints | Section::Uncertainty => self.row(section == Section::Uncertainty)?,
-                Section::Bounds => self.bound()?,
-                _ => self.list_entry(section)?,
+                Section::Constraints | Section::Uncertainty => self.rows(section == Section::Uncertainty)?,
+                Section::Bounds => self.bounds()?,
+                _ => self.list_entries(section)?,
             }
         }
         Ok(())
     }
 
-    fn list_entry(&mut self, section: Section) -> Result<(), Fault> {
-        let offset = self.cursor.offset();
+    /// At least one.
+    fn list_entries(&mut self, section: Section) -> Result<(), Fault> {
+        if let Some(words) = self.accept(plain::names) {
+            let mut entries = self.draft.fetch(words.iter().copied()).into_iter().zip(words);
+            return entries
+                .try_for_each(|(index, word)| self.list(section, index as usize, ascii(word.bytes)));
+        }
         let name =
             self.accept(token::name).ok_or_else(|| self.cursor.unexpected("a variable or a keyword"))?;
-        let (index, variable) = self.variable(name);
+        let index = self.draft.variable(name);
+        self.list(section, index, name)
+    }
+
+    /// `name` is the entry in the list.
+    #[inline]
+    fn list(&mut self, section: Section, index: usize, name: &str) -> Result<(), Fault> {
+        let (offset, variable) = (self.cursor.offset_of(name), &mut self.draft.variables[index]);
         let repeated = match section {
             Section::Generals => std::mem::replace(&mut variable.general, true),
             Section::Binaries => std::mem::replace(&mut variable.binary, true),
@@ -217,6 +156,7 @@ impl<'a> Reader<'a, '_> {
             }
             Section::Order => {
                 self.draft.order.push(index);
+                self.draft.ordered_names.push_str(name);
                 false
             }
             _ => {

@@ -12,6 +12,16 @@ const MOST_BRANCHES: u32 = 64;
 /// A clause over up to 64 renumbered variables: its positive and its negative literals.
 type Masks = (u64, u64);
 
+/// At least the share of all values of the other variables for which some clauses force a variable.
+/// It saturates at [`WHOLE`], below which they cannot define it.
+pub(super) type Cover = u16;
+pub(super) const WHOLE: Cover = Cover::MAX;
+
+/// That of one clause, rounded up.
+pub(super) fn cover(length: usize) -> Cover {
+    (1_u32 << 17_usize.saturating_sub(length)).try_into().unwrap_or(WHOLE)
+}
+
 pub(super) struct Definer<'a> {
     clauses: &'a Clauses,
     /// By literal: one more than the index of a binary clause with it and the output.

@@ -37,7 +37,7 @@ pub(crate) fn to_circuit(model: &Model) -> Model {
         if let Some(label) = model.names().label(var) {
             names.set_label(names.len(), label.to_owned());
         }
-        names.push(model.names().get(var));
+        names.push_str(model.names().get(var));
     }
     Model::new(recovered.prefix, names, Matrix::Circuit(recovered.circuit))
         .expect("circuits are always valid")
@@ -75,29 +75,34 @@ fn build(old_prefix: &Prefix, formula: &Formula, definitions: &[Definition]) -> 
             nodes[var] = truth.get_or_insert_with(|| circuit.add_gate(GateKind::And, &[])).negated_if(!value);
         }
     }
-    let image = |nodes: &[Lit], clause: u32, skipped: Option<Var>| -> Vec<Lit> {
-        let kept = formula.clauses.get(clause as usize).iter().filter(|lit| Some(lit.var()) != skipped);
-        kept.map(|lit| nodes[lit.var()].negated_if(!lit.is_positive())).collect()
+    let images = |nodes: &[Lit], clauses: &mut dyn Iterator<Item = usize>, skipped: Option<Var>| {
+        let kept = |clause| {
+            formula.clauses.get(clause).iter().copied().filter(move |lit| Some(lit.var()) != skipped)
+        };
+        let mut images: Clauses = clauses.map(kept).collect();
+        images
+            .literals_mut()
+            .iter_mut()
+            .for_each(|lit| *lit = nodes[lit.var()].negated_if(!lit.is_positive()));
+        images
     };
     let mut dropped = vec![false; formula.clauses.len()];
     let mut implying = Vec::new();
     for Definition { output, conditions, implied, is_two_sided } in definitions {
         implying.extend([*output].into_iter().chain(is_two_sided.then_some(!*output)));
         conditions.iter().chain(implied).for_each(|&clause| dropped[clause as usize] = true);
-        let rests: Vec<_> =
-            conditions.iter().map(|&clause| image(&nodes, clause, Some(output.var()))).collect();
+        let rests = images(&nodes, &mut conditions.iter().map(|&clause| clause as usize), Some(output.var()));
         nodes[output.var()] = conjunction(&mut circuit, &rests).negated_if(!output.is_positive());
     }
-    let kept = (0..dropped.len()).filter(|&clause| !dropped[clause]);
-    let constraints: Vec<_> = kept.map(|clause| image(&nodes, clause as u32, None)).collect();
+    let constraints = images(&nodes, &mut (0..dropped.len()).filter(|&clause| !dropped[clause]), None);
     let output = conjunction(&mut circuit, &constraints);
     circuit.set_output(output);
     Recovered { prefix, circuit, nodes, is_input, implying }
 }
 
-fn conjunction(circuit: &mut Circuit, clauses: &[Vec<Lit>]) -> Lit {
-    if let [left, right] = clauses
-        && let (&[a, b], &[c, d]) = (&left[..], &right[..])
+fn conjunction(circuit: &mut Circuit, clauses: &Clauses) -> Lit {
+    if clauses.len() == 2
+        && let (&[a, b], &[c, d]) = (clauses.get(0), clauses.get(1))
         && let Some((condition, then, _, otherwise)) =
             [(a, b, c, d), (a, b, d, c), (b, a, c, d), (b, a, d, c)].into_iter().find(|p| p.0 == !p.2)
     {

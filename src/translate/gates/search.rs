@@ -5,12 +5,12 @@
 
 use std::collections::VecDeque;
 
-use super::definition::Definer;
+use super::definition::{Cover, Definer, WHOLE, cover};
 use crate::budget::{Budget, Stopped};
 use crate::model::{Clauses, Lit, Player, Prefix, Var};
 
 /// A variable with this few attached clauses is always worth a look.
-const FEW_CLAUSES: usize = 8;
+const FEW_CLAUSES: u32 = 8;
 
 /// `output` is true exactly when all `conditions` hold without their literal `¬output`.
 pub(super) struct Definition {
@@ -82,6 +82,10 @@ impl<'a> Formula<'a> {
             }
         }
         let fixed = propagate_units(prefix, &tidy);
+        if fixed.iter().all(Option::is_none) {
+            let occurrences = Occurrences::new(&tidy, fixed.len());
+            return Ok(Self { prefix, clauses: tidy, fixed, occurrences });
+        }
         let open =
             tidy.iter().filter(|clause| clause.iter().all(|lit| fixed[lit.var()] != Some(lit.is_positive())));
         let clauses: Clauses =
@@ -96,24 +100,29 @@ impl<'a> Formula<'a> {
         let mut search = Search {
             formula: self,
             definer: Definer::new(&self.clauses, variables),
-            settled: self.fixed.iter().map(Option::is_some).collect(),
-            unsettled: self.clauses.iter().map(|clause| clause.len() as u32).collect(),
-            attached: vec![Vec::new(); variables],
-            attached_count: vec![0; 2 * variables],
-            queued: vec![false; variables],
+            variables: self
+                .fixed
+                .iter()
+                .map(|fixed| Variable { is_settled: fixed.is_some(), ..Variable::default() })
+                .collect(),
+            rests: self.clauses.iter().map(Rest::of).collect(),
+            attached: Vec::new(),
             changed: VecDeque::new(),
             one_sided: VecDeque::new(),
             block_end: 0,
             steps_left: 1_000_000 + 100 * self.clauses.literals().len() as u64,
             found: Vec::new(),
         };
+        let covers = if order == InputOrder::UndefinedFirst { self.covers() } else { Vec::new() };
         for block in self.prefix.blocks() {
             let mut inputs: Vec<Var> = block.vars.clone().collect();
             if block.player == Player::Exists {
                 search.block_end = block.vars.end;
                 inputs.iter().for_each(|&var| search.enqueue(var));
                 match order {
-                    InputOrder::UndefinedFirst => inputs.sort_by_cached_key(|&var| search.is_definable(var)),
+                    InputOrder::UndefinedFirst => {
+                        inputs.sort_by_cached_key(|&var| covers[var] == WHOLE && search.is_definable(var))
+                    }
                     InputOrder::Ascending => {}
                     InputOrder::Descending => inputs.reverse(),
                 }
@@ -125,10 +134,26 @@ impl<'a> Formula<'a> {
         }
         Ok(search.found)
     }
+
+    /// By variable: the cover of its clauses that read no later block.
+    fn covers(&self) -> Vec<Cover> {
+        let mut covers = vec![0; self.fixed.len()];
+        for clause in self.clauses.iter() {
+            let Some(last) = clause.last() else { continue };
+            let start = self.prefix.blocks()[self.prefix.level(last.var())].vars.start;
+            for lit in clause.iter().rev().take_while(|lit| lit.var() >= start) {
+                covers[lit.var()] = cover(clause.len()).saturating_add(covers[lit.var()]);
+            }
+        }
+        covers
+    }
 }
 
 fn propagate_units(prefix: &Prefix, clauses: &Clauses) -> Vec<Option<bool>> {
     let mut fixed = vec![None; prefix.variable_count()];
+    if clauses.iter().all(|clause| clause.len() != 1) {
+        return fixed;
+    }
     let occurrences = Occurrences::new(clauses, fixed.len());
     let mut open: Vec<usize> = clauses.iter().map(<[Lit]>::len).collect();
     let mut units: Vec<usize> = (0..open.len()).filter(|&index| open[index] == 1).collect();
@@ -150,16 +175,41 @@ fn propagate_units(prefix: &Prefix, clauses: &Clauses) -> Vec<Option<bool>> {
     fixed
 }
 
+/// A clause, as far as it is not settled.
+#[derive(Clone, Copy)]
+struct Rest {
+    count: u32,
+    /// The exclusive or of the literals' indices, and so the last one.
+    literals: u32,
+    cover: Cover,
+}
+
+impl Rest {
+    fn of(clause: &[Lit]) -> Self {
+        let literals = clause.iter().fold(0, |all, lit| all ^ lit.index() as u32);
+        Self { count: clause.len() as u32, literals, cover: cover(clause.len()) }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Variable {
+    /// The rest is about its attached clauses. One more than the place of the latest, or 0.
+    latest: u32,
+    /// By sign.
+    counts: [u32; 2],
+    cover: Cover,
+    is_settled: bool,
+    is_queued: bool,
+}
+
 struct Search<'a> {
     formula: &'a Formula<'a>,
     definer: Definer<'a>,
-    settled: Vec<bool>,
-    /// By clause: how many of its variables are not settled.
-    unsettled: Vec<u32>,
-    attached: Vec<Vec<u32>>,
-    /// By literal.
-    attached_count: Vec<u32>,
-    queued: Vec<bool>,
+    variables: Vec<Variable>,
+    /// By clause.
+    rests: Vec<Rest>,
+    /// Linked lists: a clause, and what was its variable's `latest` before.
+    attached: Vec<(u32, u32)>,
     changed: VecDeque<Var>,
     /// These wait until no full definition is left.
     one_sided: VecDeque<Lit>,
@@ -172,7 +222,7 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn enqueue(&mut self, var: Var) {
-        if var < self.block_end && !std::mem::replace(&mut self.queued[var], true) {
+        if var < self.block_end && !std::mem::replace(&mut self.variables[var].is_queued, true) {
             self.changed.push_back(var);
         }
     }
@@ -188,21 +238,34 @@ impl Search<'_> {
     }
 
     fn settle(&mut self, var: Var) {
-        if std::mem::replace(&mut self.settled[var], true) {
+        if std::mem::replace(&mut self.variables[var].is_settled, true) {
             return;
         }
-        for &index in self.formula.occurrences.of_variable(var) {
-            self.definer.steps += 2;
-            self.unsettled[index as usize] -= 1;
-            if self.unsettled[index as usize] == 1
-                && let Some(last) =
-                    self.formula.clauses.get(index as usize).iter().find(|lit| !self.settled[lit.var()])
-            {
-                self.attached[last.var()].push(index);
-                self.attached_count[last.index()] += 1;
-                self.enqueue(last.var());
+        for lit in [Lit::new(var, true), Lit::new(var, false)] {
+            for &index in self.formula.occurrences.of(lit) {
+                self.definer.steps += 2;
+                let rest = &mut self.rests[index as usize];
+                (rest.count, rest.literals) = (rest.count - 1, rest.literals ^ lit.index() as u32);
+                if rest.count == 1 {
+                    let last = Lit::from_index(rest.literals as usize);
+                    let variable = &mut self.variables[last.var()];
+                    self.attached.push((index, variable.latest));
+                    variable.latest = self.attached.len() as u32;
+                    variable.counts[last.index() & 1] += 1;
+                    variable.cover = variable.cover.saturating_add(rest.cover);
+                    self.enqueue(last.var());
+                }
             }
         }
+    }
+
+    /// Oldest first.
+    fn attached_to(&self, var: Var) -> Vec<u32> {
+        let link = |next: u32| next.checked_sub(1).map(|place| self.attached[place as usize]);
+        let links = std::iter::successors(link(self.variables[var].latest), |entry| link(entry.1));
+        let mut clauses: Vec<u32> = links.map(|entry| entry.0).collect();
+        clauses.reverse();
+        clauses
     }
 
     fn find_gates(&mut self, budget: &Budget) -> Result<(), Stopped> {
@@ -211,11 +274,11 @@ impl Search<'_> {
             self.steps_left = self.steps_left.saturating_sub(steps);
             budget.spend(50 + 8 * steps)?;
             let definition = if let Some(var) = self.changed.pop_front() {
-                self.queued[var] = false;
+                self.variables[var].is_queued = false;
                 self.examine(var)
             } else if let Some(output) = self.one_sided.pop_front() {
                 let conditions = || self.formula.occurrences.of(!output).to_vec();
-                (!self.settled[output.var()]).then(|| Definition {
+                (!self.variables[output.var()].is_settled).then(|| Definition {
                     output,
                     conditions: conditions(),
                     implied: Vec::new(),
@@ -232,19 +295,20 @@ impl Search<'_> {
     }
 
     fn examine(&mut self, var: Var) -> Option<Definition> {
-        if self.settled[var] {
+        let Variable { counts, cover, is_settled, .. } = self.variables[var];
+        if is_settled {
             return None;
         }
-        let signs = [Lit::new(var, true), Lit::new(var, false)];
-        if (self.steps_left > 0 || self.attached[var].len() <= FEW_CLAUSES)
-            && signs.iter().all(|lit| self.attached_count[lit.index()] > 0)
-            && let Some(core) = self.definer.define(var, &self.attached[var])
+        if (self.steps_left > 0 || counts[0] + counts[1] <= FEW_CLAUSES)
+            && cover == WHOLE
+            && !counts.contains(&0)
+            && let Some(core) = self.definer.define(var, &self.attached_to(var))
         {
             return Some(self.two_sided(var, core));
         }
-        let complete =
-            |lit: &Lit| self.attached_count[lit.index()] as usize == self.formula.occurrences.of(*lit).len();
-        let side = signs.into_iter().filter(complete).min_by_key(|lit| self.attached_count[lit.index()]);
+        let count = |lit: &Lit| counts[lit.index() & 1] as usize;
+        let complete = |lit: &Lit| count(lit) == self.formula.occurrences.of(*lit).len();
+        let side = [Lit::new(var, true), Lit::new(var, false)].into_iter().filter(complete).min_by_key(count);
         self.one_sided.extend(side.map(|lit| !lit));
         None
     }

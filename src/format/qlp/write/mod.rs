@@ -2,17 +2,18 @@
 //! quantifiers as a CPLEX LP file.
 
 mod names;
+mod spellings;
 
 use std::borrow::Cow;
 use std::io;
 
 use self::names::portable_names;
+use self::spellings::Spellings;
 use crate::format::WriteError;
 use crate::format::linear::{check_spelling, completed, in_decimals, spelt, stands_for_infinity};
 use crate::format::printer::Printer;
 use crate::model::{Domain, Model, Number, Player, Program, Relation, Row, Sense, Var};
 
-const SHORT_NAME: usize = 15;
 const ROWS_PER_BATCH: usize = 64;
 const ITEMS_PER_LP_LINE: usize = 8;
 /// No item starts beyond this column, as CPLEX cuts a line at 510 and a name can take half of that.
@@ -35,16 +36,8 @@ pub(in crate::format) fn write(
     let program = model.program().expect("the model is in rows");
     let (names, note) = portable_names(model.names(), dialect);
     check_spelling(program, "QLP")?;
-    let short = |name: &Cow<str>| {
-        let mut short = [0; SHORT_NAME + 1];
-        if name.len() <= SHORT_NAME {
-            short[..name.len()].copy_from_slice(name.as_bytes());
-            short[SHORT_NAME] = name.len() as u8;
-        }
-        short
-    };
-    let short_names = names.iter().map(short).collect();
-    Writer { model: &model, program, names, short_names, dialect, out }.model()?;
+    let spellings = Spellings::of(&names);
+    Writer { model: &model, program, names, spellings, dialect, out }.model()?;
     Ok(note)
 }
 
@@ -52,8 +45,7 @@ struct Writer<'a, 'p> {
     model: &'a Model,
     program: &'a Program,
     names: Vec<Cow<'a, str>>,
-    /// Each name and, in the last byte, its length; 0 if it does not fit.
-    short_names: Vec<[u8; SHORT_NAME + 1]>,
+    spellings: Spellings,
     dialect: Dialect,
     out: &'a mut Printer<'p>,
 }
@@ -141,9 +133,7 @@ impl Writer<'_, '_> {
 
     fn rows(&mut self, rows: &[Row], filler: Var) -> io::Result<()> {
         for batch in rows.chunks(ROWS_PER_BATCH) {
-            // Touching the names of a batch first lets their cache misses overlap.
-            let lengths = batch.iter().flat_map(Row::terms).map(|term| self.short_names[term.0][SHORT_NAME]);
-            std::hint::black_box(lengths.fold(0, |all, length| all | length));
+            self.spellings.touch(batch);
             batch.iter().try_for_each(|row| self.row(row, filler))?;
         }
         Ok(())
@@ -169,29 +159,30 @@ impl Writer<'_, '_> {
         for (index, (var, coefficient)) in if terms.is_empty() { &zero } else { terms }.iter().enumerate() {
             self.separate(index)?;
             self.signed(coefficient);
-            match &self.short_names[*var] {
-                [.., 0] => self.out.text(" ").text(&self.names[*var]),
-                short => self.out.text(" ").leading(short, short[SHORT_NAME].into()),
-            };
+            self.spellings.print(*var, &self.names, self.out);
         }
         Ok(())
     }
 
     /// What goes before the item `index` of a line. Readers of LP files limit a line's length.
+    #[inline]
     fn separate(&mut self, index: usize) -> io::Result<()> {
         let is_full = |out: &Printer| index.is_multiple_of(ITEMS_PER_LP_LINE) || out.column() > LP_LINE_WIDTH;
         if index > 0 && self.dialect == Dialect::Lp && is_full(self.out) {
             self.out.end_line()?;
         }
-        self.out.text(if index == 0 { "" } else { " " });
+        self.out.leading(b" ", usize::from(index > 0));
         Ok(())
     }
 
+    #[inline]
     fn signed(&mut self, number: &Number) {
-        self.out.text(if number.is_negative() { "- " } else { "+ " });
-        match number.to_i64().and_then(|small| u32::try_from(small.unsigned_abs()).ok()) {
-            Some(small) => self.out.number(small),
-            None => self.out.text(&spelt(&number.abs())),
+        // The sign is random, so it is computed and not branched on.
+        self.out.leading(&[b'+' + (b'-' - b'+') * u8::from(number.is_negative()), b' '], 2);
+        match number.to_i64().map(i64::unsigned_abs) {
+            Some(digit @ ..10) => self.out.leading(&[b'0' + digit as u8], 1),
+            Some(size @ ..0xffff_ffff) => self.out.number(size as u32),
+            _ => self.out.text(&spelt(&number.abs())),
         };
     }
 
