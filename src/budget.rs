@@ -9,6 +9,9 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
 /// The work after which a solver offers its seat: about 5 ms.
 const TURN: u64 = 5_000_000;
+/// Each turn starts with cold caches, so turns grow to this part of a solver's work so far, up to a limit.
+const TURNS_SO_FAR: u64 = 8;
+const LONGEST_TURN: u64 = 12 * TURN;
 
 /// The run was cancelled, or has its answer from another solver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +22,6 @@ pub(crate) struct Scheduler {
     stopped: AtomicBool,
     seats: usize,
     queue: Mutex<Vec<Member>>,
-    changed: Condvar,
 }
 
 struct Member {
@@ -27,6 +29,8 @@ struct Member {
     progress: u64,
     weight: u64,
     state: State,
+    /// One each, so that a turn wakes no other thread.
+    call: Arc<Condvar>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,12 +42,7 @@ enum State {
 
 impl Scheduler {
     pub(crate) fn new(seats: usize) -> Arc<Self> {
-        Arc::new(Self {
-            stopped: false.into(),
-            seats: seats.max(1),
-            queue: Mutex::default(),
-            changed: Condvar::new(),
-        })
+        Arc::new(Self { stopped: false.into(), seats: seats.max(1), queue: Mutex::default() })
     }
 
     /// Queues a solver whose share of the work is in proportion to `weight`. Its thread must
@@ -52,7 +51,7 @@ impl Scheduler {
         let mut queue = self.lock();
         let present = queue.iter().filter(|member| member.state != State::Gone);
         let progress = present.map(|member| member.progress).min().unwrap_or(0);
-        queue.push(Member { progress, weight: weight.max(1), state: State::Waiting });
+        queue.push(Member { progress, weight: weight.max(1), state: State::Waiting, call: Arc::default() });
         let index = queue.len() - 1;
         self.fill_seats(&mut queue);
         Budget(Arc::new(Account {
@@ -60,6 +59,7 @@ impl Scheduler {
             index,
             spent: 0.into(),
             turn_start: 0.into(),
+            turn_end: TURN.into(),
             head_start: 0.into(),
             ration_end: u64::MAX.into(),
             dismissal: OnceLock::new(),
@@ -69,8 +69,7 @@ impl Scheduler {
 
     pub(crate) fn stop(&self) {
         self.stopped.store(true, Relaxed);
-        let _queue = self.lock();
-        self.changed.notify_all();
+        self.lock().iter().for_each(|member| member.call.notify_all());
     }
 
     fn lock(&self) -> MutexGuard<'_, Vec<Member>> {
@@ -83,9 +82,9 @@ impl Scheduler {
             let waiting = queue.iter_mut().filter(|member| member.state == State::Waiting);
             if let Some(next) = waiting.min_by_key(|member| member.progress) {
                 next.state = State::Running;
+                next.call.notify_all();
             }
         }
-        self.changed.notify_all();
     }
 }
 
@@ -98,6 +97,7 @@ struct Account {
     index: usize,
     spent: AtomicU64,
     turn_start: AtomicU64,
+    turn_end: AtomicU64,
     head_start: AtomicU64,
     /// Work beyond this is refused.
     ration_end: AtomicU64,
@@ -118,7 +118,7 @@ impl Budget {
     pub(crate) fn spend(&self, work: u64) -> Result<(), Stopped> {
         let spent = self.spent() + work;
         self.0.spent.store(spent, Relaxed);
-        if spent - self.0.turn_start.load(Relaxed) >= TURN + self.0.head_start.load(Relaxed) {
+        if spent >= self.0.turn_end.load(Relaxed) {
             self.end_turn();
         }
         let is_over = self.0.scheduler.stopped.load(Relaxed)
@@ -154,6 +154,7 @@ impl Budget {
     /// Lets this solver do `work` more before it next offers its seat, free of charge.
     pub(crate) fn take_head_start(&self, work: u64) {
         self.0.head_start.store(work, Relaxed);
+        self.0.turn_end.fetch_add(work, Relaxed);
     }
 
     /// Changes this solver's share from now on.
@@ -164,8 +165,9 @@ impl Budget {
     pub(crate) fn take_seat(&self) {
         let scheduler = &self.0.scheduler;
         let mut queue = scheduler.lock();
+        let call = queue[self.0.index].call.clone();
         while queue[self.0.index].state != State::Running && !scheduler.stopped.load(Relaxed) {
-            queue = scheduler.changed.wait(queue).unwrap_or_else(PoisonError::into_inner);
+            queue = call.wait(queue).unwrap_or_else(PoisonError::into_inner);
         }
     }
 
@@ -176,6 +178,8 @@ impl Budget {
     #[cold]
     fn end_turn(&self) {
         self.vacate(State::Waiting);
+        let turn = (self.spent() / TURNS_SO_FAR).clamp(TURN, LONGEST_TURN);
+        self.0.turn_end.store(self.spent() + turn, Relaxed);
         self.take_seat();
         if self.0.dismissal.get().is_some_and(|flag| flag.load(Relaxed)) {
             self.0.is_dismissed.store(true, Relaxed);

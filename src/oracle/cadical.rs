@@ -62,10 +62,15 @@ impl Cadical {
     fn with_inprocessing(inprocesses: bool, budget: &Budget) -> Self {
         let mut solver = CaDiCaL::default();
         // Factoring invents variables, which would collide with those that we add later.
+        // In reverse, old variables are decided first, which restores most of the last solution at once.
         // Profiling reads the clock several times a call.
-        for (option, value) in
-            [("factor", 0), ("profile", 0), ("lucky", 0), ("inprocessing", inprocesses.into())]
-        {
+        for (option, value) in [
+            ("factor", 0),
+            ("profile", 0),
+            ("lucky", 0),
+            ("reverse", 1),
+            ("inprocessing", inprocesses.into()),
+        ] {
             solver.set_option(option, value).expect("the option exists");
         }
         let meter = Rc::new(Meter {

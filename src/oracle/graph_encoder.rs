@@ -21,6 +21,8 @@ struct Node {
     /// Indexed by the literal's sign.
     encoded: [bool; 2],
     asserted: [bool; 2],
+    /// How many gates read it below the roots that were asserted compactly, up to 2.
+    readers: u8,
 }
 
 pub(crate) struct GraphEncoder<S = Box<dyn Sat>> {
@@ -28,6 +30,7 @@ pub(crate) struct GraphEncoder<S = Box<dyn Sat>> {
     nodes: Vec<Node>,
     pending: Vec<Lit>,
     clause: Vec<Lit>,
+    disjuncts: Vec<Lit>,
     /// Picks the value that the solver tries first for each new variable.
     phases: Option<Rng>,
 }
@@ -56,12 +59,34 @@ impl<S: Sat + ?Sized> GraphEncoder<Box<S>> {
 
 impl<S: ClauseSink> GraphEncoder<S> {
     pub(crate) fn over(sat: S) -> Self {
-        Self { sat, nodes: Vec::new(), pending: Vec::new(), clause: Vec::new(), phases: None }
+        Self {
+            sat,
+            nodes: Vec::new(),
+            pending: Vec::new(),
+            clause: Vec::new(),
+            disjuncts: Vec::new(),
+            phases: None,
+        }
     }
 
     /// Starts the search from random values, unless `seed` is 0.
     pub(crate) fn with_seed(self, seed: u64) -> Self {
         Self { phases: (seed != 0).then(|| Rng::with_seed(seed)), ..self }
+    }
+
+    /// As [`Self::assert`], but a gate with one reader becomes part of that one's clauses where it can.
+    /// The solver then has less to propagate, and cannot be asked about such a gate as cheaply.
+    pub(crate) fn assert_compactly(&mut self, graph: &Graph, root: Lit) {
+        self.nodes.resize(graph.node_count(), Node::default());
+        let mut stack = vec![root.var()];
+        while let Some(node) = stack.pop() {
+            let readers = &mut self.nodes[node].readers;
+            if *readers == 0 {
+                stack.extend(graph.operands(node).iter().map(|lit| lit.var()));
+            }
+            *readers = (*readers + 1).min(2);
+        }
+        self.assert(graph, root);
     }
 
     /// Makes `root` hold from now on.
@@ -84,7 +109,7 @@ impl<S: ClauseSink> GraphEncoder<S> {
                 self.emit(None, [!condition, !then]);
                 self.emit(None, [condition, !otherwise]);
             } else {
-                self.emit(None, operands.iter().map(|&operand| !operand));
+                self.emit_merged(graph, None, operands.iter().map(|&operand| !operand));
             }
         }
         self.flush(graph);
@@ -130,6 +155,65 @@ impl<S: ClauseSink> GraphEncoder<S> {
         self.sat.add_clause(&self.clause);
     }
 
+    /// Whether `lit` is a gate that needs no variable for another reader's sake.
+    fn is_private(&self, graph: &Graph, lit: Lit) -> bool {
+        let node = &self.nodes[lit.var()];
+        node.readers == 1 && node.variable.is_none() && graph.is_gate(lit.var())
+    }
+
+    /// As [`Self::emit`], with private disjunctions spelt out. So is a private conjunction that stands
+    /// beside one literal at most, which each of its clauses then repeats.
+    fn emit_merged(&mut self, graph: &Graph, guard: Option<Lit>, lits: impl IntoIterator<Item = Lit>) {
+        self.clause.clear();
+        self.clause.extend(guard);
+        self.disjuncts.extend(lits);
+        // Further clauses: how much of the one in hand they share, and what else they take.
+        let mut others: Vec<(usize, Lit, Option<Lit>)> = Vec::new();
+        loop {
+            match (self.take_disjuncts(graph), self.clause.len()) {
+                (Some(gate), shared @ ..=1) => match graph.as_ite(gate.var()) {
+                    Some([condition, then, otherwise]) => {
+                        let signed = |branch: Lit| Some(branch.negated_if(!gate.is_positive()));
+                        others.extend([
+                            (shared, !condition, signed(then)),
+                            (shared, condition, signed(otherwise)),
+                        ]);
+                    }
+                    None => {
+                        others.extend(graph.operands(gate.var()).iter().rev().map(|&lit| (shared, lit, None)))
+                    }
+                },
+                (gate, _) => {
+                    let external = gate.map(|gate| self.request(gate));
+                    self.clause.extend(external);
+                    self.sat.add_clause(&self.clause);
+                }
+            }
+            let Some((shared, first, second)) = others.pop() else { return };
+            self.clause.truncate(shared);
+            self.disjuncts.extend([first].into_iter().chain(second));
+        }
+    }
+
+    /// Moves the disjuncts to the clause, but for the narrowest private conjunction or multiplexer.
+    fn take_disjuncts(&mut self, graph: &Graph) -> Option<Lit> {
+        let (mut spared, width) = (None, |lit: Lit| graph.operands(lit.var()).len());
+        while let Some(mut lit) = self.disjuncts.pop() {
+            if self.is_private(graph, lit) {
+                if !lit.is_positive() && graph.as_ite(lit.var()).is_none() {
+                    self.disjuncts.extend(graph.operands(lit.var()).iter().map(|&operand| !operand));
+                    continue;
+                } else if spared.is_none_or(|other| width(other) > width(lit)) {
+                    let Some(other) = spared.replace(lit) else { continue };
+                    lit = other;
+                }
+            }
+            let external = self.request(lit);
+            self.clause.push(external);
+        }
+        spared
+    }
+
     fn flush(&mut self, graph: &Graph) {
         while let Some(lit) = self.pending.pop() {
             let operands = graph.operands(lit.var());
@@ -150,13 +234,13 @@ impl<S: ClauseSink> GraphEncoder<S> {
                         && (1..=MOST_INLINED).contains(&inner.len())
                         && unnamed(self, &operand)
                     {
-                        self.emit(guard, inner.iter().map(|&lit| !lit));
+                        self.emit_merged(graph, guard, inner.iter().map(|&lit| !lit));
                     } else {
-                        self.emit(guard, [operand]);
+                        self.emit_merged(graph, guard, [operand]);
                     }
                 }
             } else {
-                self.emit(guard, operands.iter().map(|&operand| !operand));
+                self.emit_merged(graph, guard, operands.iter().map(|&operand| !operand));
             }
         }
     }

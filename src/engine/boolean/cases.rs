@@ -35,6 +35,7 @@ struct Finder<'a> {
     /// By node: whether it is a scope that is split. Those around it wait for another round.
     is_split: Vec<bool>,
     visits: usize,
+    most_visits: usize,
     room: usize,
 }
 
@@ -43,12 +44,14 @@ impl Game {
     pub(super) fn with_cases_split(&self, budget: &Budget) -> Result<Option<(Self, Vec<Lit>)>, Stopped> {
         budget.spend(WORK_PER_COPY * self.size() as u64)?;
         let room = MOST_GROWTH * self.size() + SLACK;
+        let most_visits = MOST_VISITS * self.size();
         let is_split = vec![false; self.graph.node_count()];
-        let mut finder = Finder { graph: &self.graph, levels: self.levels(), is_split, visits: 0, room };
+        let mut finder =
+            Finder { graph: &self.graph, levels: self.levels(), is_split, visits: 0, most_visits, room };
         let mut splits = Vec::new();
         for (scope, mut inputs) in self.scopes() {
             inputs.retain(|&input| finder.levels[input] == finder.levels[scope.var()]);
-            if inputs.len() > LEAST_SAVED_BITS && finder.visits <= MOST_VISITS * self.size() + SLACK {
+            if inputs.len() > LEAST_SAVED_BITS && finder.visits <= most_visits {
                 splits.extend(finder.split(scope, &inputs));
             }
         }
@@ -98,7 +101,9 @@ impl Finder<'_> {
         let conjuncts = self.conjuncts(scope);
         let mut dependents = None;
         for &list in &conjuncts {
-            if !self.graph.is_gate(list.var()) {
+            if self.visits > self.most_visits {
+                break;
+            } else if !self.graph.is_gate(list.var()) {
                 continue;
             }
             let cases: Vec<Lit> = self.conjuncts(!list).into_iter().map(|lit| !lit).collect();

@@ -127,7 +127,7 @@ impl Native {
         let asserted = learnt[0];
         learnt.retain(|&lit| lit == asserted || !self.is_implied(!lit, 0));
         self.analysis.clear_marks();
-        self.order.decay();
+        self.order.end_conflict();
 
         match (1..learnt.len()).max_by_key(|&index| self.assignments[learnt[index].var()].level) {
             None => {

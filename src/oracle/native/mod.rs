@@ -4,13 +4,15 @@
 //! 2009). Rows keep a running slack and are turned into clauses only when a conflict needs the
 //! reason. All assumptions share decision level 1, so they do not distort clause quality.
 
+mod activity;
 mod analyze;
 mod lookahead;
 mod order;
 mod propagate;
+mod recency;
 mod store;
 
-use order::VariableOrder;
+use order::{Ranking, VariableOrder};
 use store::{ClauseRef, ClauseStore, Watch};
 
 use super::Sat;
@@ -41,6 +43,9 @@ const EXHAUSTIVE: Style =
     Style { restart: 1000, reduction: if cfg!(test) { 20 } else { 6000 }, choice: true };
 /// The conflicts in one call from which a problem counts as hard.
 const HARD: u64 = if cfg!(test) { 2 } else { 200 };
+
+/// The conflicts in one call from which the ranking by activity is worth its cost. With rows it always is.
+const LONG: u64 = if cfg!(test) { 3 } else { 2000 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Reason {
@@ -285,7 +290,8 @@ impl Sat for Native {
     fn solve(&mut self, assumptions: &[Lit]) -> Result<bool, Stopped> {
         self.backtrack(0);
         self.core.clear();
-        self.steps += 50;
+        self.steps +=
+            50 + self.order.rank_by(if self.rows.is_empty() { Ranking::Recency } else { Ranking::Activity });
         self.pay()?;
         let (start, mut last_restart) = (self.conflicts, self.conflicts);
         while !self.refuted {
@@ -297,6 +303,9 @@ impl Sat for Native {
                         return Ok(false);
                     }
                     _ => self.learn_from(conflict),
+                }
+                if self.conflicts == start + LONG {
+                    self.steps += self.order.rank_by(Ranking::Activity);
                 }
                 if self.has_choices && self.conflicts == start + HARD {
                     self.style = EXHAUSTIVE;

@@ -1,112 +1,80 @@
-//! The branching order: a binary heap of variables by their recent part in conflicts (VSIDS).
+//! The branching order: variables that have been in conflicts, and then the others, oldest first.
+//!
+//! Invariant: an open variable is queued in the ranking in use, or else is not before `untouched`.
 
+use super::activity::Activity;
+use super::recency::Recency;
 use crate::model::Var;
 
-const DECAY: f64 = 0.97;
-/// How much more a conflict counts for a favoured variable.
-const FAVOUR: f64 = 100.0;
-const ABSENT: u32 = u32::MAX;
-
-pub(super) struct VariableOrder {
-    activity: Vec<f64>,
-    favoured: Vec<bool>,
-    heap: Vec<u32>,
-    position: Vec<u32>,
-    increment: f64,
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Ranking {
+    /// For calls in which nearly all time goes to giving values.
+    #[default]
+    Recency,
+    Activity,
 }
 
-impl Default for VariableOrder {
-    fn default() -> Self {
-        Self {
-            activity: Vec::new(),
-            favoured: Vec::new(),
-            heap: Vec::new(),
-            position: Vec::new(),
-            increment: 1.0,
-        }
-    }
+#[derive(Default)]
+pub(super) struct VariableOrder {
+    ranking: Ranking,
+    recency: Recency,
+    activity: Activity,
+    untouched: Var,
+    count: usize,
 }
 
 impl VariableOrder {
     pub(super) fn add_variable(&mut self) {
-        self.activity.push(0.0);
-        self.favoured.push(false);
-        self.position.push(ABSENT);
-        self.requeue(self.activity.len() - 1);
+        self.recency.add_variable();
+        self.activity.add_variable();
+        self.count += 1;
+    }
+
+    /// Returns the steps that this took.
+    pub(super) fn rank_by(&mut self, ranking: Ranking) -> u64 {
+        if std::mem::replace(&mut self.ranking, ranking) == ranking {
+            return 0;
+        }
+        (0..self.count).for_each(|var| self.requeue(var));
+        self.count as u64
     }
 
     #[inline]
     pub(super) fn requeue(&mut self, var: Var) {
-        if self.position[var] == ABSENT {
-            self.heap.push(var as u32);
-            self.sift_up(self.heap.len() - 1);
-        }
+        let is_ranked = match self.ranking {
+            Ranking::Recency => self.recency.requeue(var),
+            Ranking::Activity => self.activity.requeue(var),
+        };
+        self.untouched = self.untouched.min(if is_ranked { Var::MAX } else { var });
     }
 
-    /// Takes variables off the heap up to the first that is `wanted`.
+    /// The first variable that is `wanted`. Those up to it need to be queued again.
     pub(super) fn pop_first(&mut self, wanted: impl Fn(Var) -> bool) -> Option<Var> {
-        while !self.heap.is_empty() {
-            let var = self.heap.swap_remove(0) as usize;
-            self.position[var] = ABSENT;
-            if !self.heap.is_empty() {
-                self.sift_down();
-            }
-            if wanted(var) {
-                return Some(var);
-            }
-        }
-        None
+        let ranked = match self.ranking {
+            Ranking::Recency => self.recency.pop_first(&wanted),
+            Ranking::Activity => self.activity.pop_first(&wanted),
+        };
+        ranked.or_else(|| {
+            (self.untouched..self.count).find(|&var| wanted(var)).inspect(|&var| self.untouched = var)
+        })
     }
 
     pub(super) fn favour(&mut self, var: Var) {
-        self.favoured[var] = true;
+        self.activity.favour(var);
     }
 
+    /// `var` must have a value.
     pub(super) fn bump(&mut self, var: Var) {
-        self.activity[var] += self.increment * if self.favoured[var] { FAVOUR } else { 1.0 };
-        if self.position[var] != ABSENT {
-            self.sift_up(self.position[var] as usize);
+        match self.ranking {
+            Ranking::Recency => self.recency.bump(var),
+            Ranking::Activity => self.activity.bump(var),
         }
     }
 
-    pub(super) fn decay(&mut self) {
-        self.increment /= DECAY;
-        if self.increment > 1e100 {
-            self.activity.iter_mut().for_each(|activity| *activity *= 1e-100);
-            self.increment *= 1e-100;
+    pub(super) fn end_conflict(&mut self) {
+        match self.ranking {
+            Ranking::Recency => self.recency.end_conflict(),
+            Ranking::Activity => self.activity.decay(),
         }
-    }
-
-    fn key(&self, index: usize) -> f64 {
-        self.activity[self.heap[index] as usize]
-    }
-
-    fn put(&mut self, index: usize, var: u32) {
-        self.heap[index] = var;
-        self.position[var as usize] = index as u32;
-    }
-
-    fn sift_up(&mut self, mut index: usize) {
-        let (var, key) = (self.heap[index], self.key(index));
-        while index > 0 && self.key((index - 1) / 2) < key {
-            self.put(index, self.heap[(index - 1) / 2]);
-            index = (index - 1) / 2;
-        }
-        self.put(index, var);
-    }
-
-    fn sift_down(&mut self) {
-        let (var, key) = (self.heap[0], self.key(0));
-        let mut index = 0;
-        while 2 * index + 1 < self.heap.len() {
-            let left = 2 * index + 1;
-            let child = left + usize::from(left + 1 < self.heap.len() && self.key(left + 1) > self.key(left));
-            if self.key(child) <= key {
-                break;
-            }
-            self.put(index, self.heap[child]);
-            index = child;
-        }
-        self.put(index, var);
     }
 }

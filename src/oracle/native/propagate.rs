@@ -20,6 +20,14 @@ impl Native {
     pub(super) fn propagate(&mut self) -> Option<Reason> {
         while let Some(&lit) = self.trail.get(self.propagated) {
             self.propagated += 1;
+            self.steps += 4;
+            // Most problems have no rows, and are spared two cache misses a literal.
+            if self.rows.is_empty() {
+                match self.visit_watches(!lit) {
+                    None => continue,
+                    conflict => return conflict,
+                }
+            }
             for &(row, weight) in &self.occurrences[lit.index()] {
                 self.loads[row as usize].slack -= weight;
             }
@@ -32,7 +40,7 @@ impl Native {
 
     fn visit_rows(&mut self, lit: Lit) -> Option<Reason> {
         let count = self.occurrences[lit.index()].len();
-        self.steps += 4 + count as u64;
+        self.steps += count as u64;
         for index in 0..count {
             let row = self.occurrences[lit.index()][index].0;
             let load = self.loads[row as usize];
@@ -59,6 +67,7 @@ impl Native {
         self.steps += index as u64 / 4;
     }
 
+    #[inline(always)]
     fn visit_watches(&mut self, falsified: Lit) -> Option<Reason> {
         let mut watches = std::mem::take(&mut self.watches[falsified.index()]);
         let (mut next, mut kept) = (0, 0);
@@ -72,6 +81,14 @@ impl Native {
                 continue;
             }
             self.steps += 2;
+            if let Some(clause) = watch.binary_clause() {
+                if self.state(watch.blocker) == FALSE {
+                    conflict = Some(Reason::Clause(clause));
+                    break;
+                }
+                self.assign(watch.blocker, Reason::Clause(clause));
+                continue;
+            }
             let (values, literals) = (&self.values, self.clauses.literals_mut(watch.clause));
             let other = Lit::from_index(literals[0].index() ^ literals[1].index() ^ falsified.index());
             watches[kept - 1].blocker = other;
@@ -91,7 +108,9 @@ impl Native {
             }
         }
         self.steps += next as u64 / 2;
-        watches.drain(kept..next);
+        if kept < next {
+            watches.drain(kept..next);
+        }
         self.watches[falsified.index()] = watches;
         conflict
     }
@@ -112,7 +131,7 @@ impl Native {
                 self.phases[lit.var()] = lit.is_positive();
                 self.order.requeue(lit.var());
             }
-            if position < self.propagated {
+            if position < self.propagated && !self.rows.is_empty() {
                 for &(row, weight) in &self.occurrences[lit.index()] {
                     self.loads[row as usize].slack += weight;
                 }

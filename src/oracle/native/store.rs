@@ -9,12 +9,21 @@ pub(super) type ClauseRef = u32;
 const PERMANENT_GLUE: usize = 3;
 /// Length, glue (0 unless learnt), and whether the clause was used since the last reduction.
 const HEADER: usize = 3;
+const BINARY: ClauseRef = 1 << 31;
 
 #[derive(Clone, Copy)]
 pub(super) struct Watch {
+    /// With [`BINARY`] set if the blocker is all the rest of it.
     pub(super) clause: ClauseRef,
     /// Another literal of the clause: if it is true, the clause need not be read.
     pub(super) blocker: Lit,
+}
+
+impl Watch {
+    #[inline]
+    pub(super) fn binary_clause(self) -> Option<ClauseRef> {
+        self.clause.checked_sub(BINARY)
+    }
 }
 
 /// Headers are stored as literals too, which keeps them in the clause's cache line.
@@ -62,11 +71,13 @@ impl Native {
     /// Stores a clause of two or more literals and watches the first two.
     pub(super) fn attach(&mut self, literals: &[Lit], glue: usize) -> ClauseRef {
         let words = &mut self.clauses.words;
-        let clause = ClauseRef::try_from(words.len()).expect("clauses take less than 16 GB");
+        assert!(words.len() < BINARY as usize, "clauses take less than 8 GB");
+        let clause = words.len() as ClauseRef;
         words.extend([literals.len(), glue, 0].map(Lit::from_index));
         words.extend_from_slice(literals);
-        self.watches[literals[0].index()].push(Watch { clause, blocker: literals[1] });
-        self.watches[literals[1].index()].push(Watch { clause, blocker: literals[0] });
+        let marked = if literals.len() == 2 { clause | BINARY } else { clause };
+        self.watches[literals[0].index()].push(Watch { clause: marked, blocker: literals[1] });
+        self.watches[literals[1].index()].push(Watch { clause: marked, blocker: literals[0] });
         clause
     }
 

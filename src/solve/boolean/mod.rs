@@ -168,7 +168,7 @@ impl Plan {
         let form = Form::of_simplified(&self.model, preprocessor.result(), budget)?;
         let deep = form.game.prefix().blocks().len() >= DEEP;
         let entrants = [
-            ("abstraction", Entrant::Abstraction, if deep { 18 } else { 6 }),
+            ("abstraction", Entrant::Abstraction, if deep { 18 } else { 10 }),
             ("position search", Entrant::Positions, if deep && !self.insists() { 6 } else { 0 }),
             ("QCDCL", Entrant::Qcdcl, if deep { 12 } else { 3 }),
             ("diagram elimination", Entrant::Elimination, if deep { 3 } else { 5 }),

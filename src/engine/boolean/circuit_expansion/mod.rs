@@ -22,6 +22,8 @@ use crate::oracle::{Sat, SatBackend, Screened};
 /// a few copies of the game.
 const MOST_SIZE: usize = 10_000_000;
 const FREE_COPIES: usize = 4;
+/// Gaussian elimination settles a game within a few candidate moves or not at all.
+const PARITY_CANDIDATES: usize = if cfg!(test) { 1000 } else { 16 };
 /// Rounds of simplification for the game that follows a candidate move.
 const ROUNDS: usize = 3;
 /// The work for each node or edge when a move is filled in, which leaves most of them unbuilt.
@@ -126,7 +128,7 @@ impl Subgame {
         if self.blocks.len() == 1 {
             let oracle = self.oracle.get_or_insert_with(|| {
                 let mut oracle = GraphEncoder::new(settings.inner, budget).with_seed(settings.seed);
-                oracle.assert(&self.graph, !self.goal);
+                oracle.assert_compactly(&self.graph, !self.goal);
                 oracle
             });
             let assume =
@@ -184,7 +186,9 @@ impl Mover<'_> {
 
     /// Whether there is a winning move; if so, the encoder holds it.
     fn find_move(&mut self) -> Result<bool, Stopped> {
+        let mut patience = if self.settings.gauss { PARITY_CANDIDATES } else { usize::MAX };
         'candidates: while self.encoder.solve(&[])? {
+            patience = patience.checked_sub(1).ok_or(Stopped)?;
             let room = self.room.checked_sub(self.graph.size()).ok_or(Stopped)?;
             for index in 0..self.subgames.len() {
                 let candidate = self.values(&self.subgames[index].outer);
@@ -219,7 +223,7 @@ impl Mover<'_> {
 
     fn require(&mut self, source: &Graph, goal: Lit, inputs: &[Lit]) -> Result<(), Stopped> {
         let goal = self.graph.import(source, &[goal], inputs)[0];
-        self.encoder.assert(&self.graph, goal);
+        self.encoder.assert_compactly(&self.graph, goal);
         self.budget.spend(WORK_PER_COPY * source.size() as u64)
     }
 
@@ -253,7 +257,7 @@ impl Mover<'_> {
         )?;
 
         if blocks.is_empty() || goal == TRUE || goal == FALSE {
-            self.encoder.assert(&self.graph, goal);
+            self.encoder.assert_compactly(&self.graph, goal);
             if let Some((all, branch)) = self.countermoves.as_mut().zip(branch).filter(|_| goal != TRUE) {
                 all.count(branch);
             }

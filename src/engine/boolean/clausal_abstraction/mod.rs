@@ -96,7 +96,7 @@ impl<'a> Search<'a> {
                     interfaces[level].push((lit, external));
                 }
             }
-            side.encoder.assert(graph, game.goal(player));
+            side.encoder.assert_compactly(graph, game.goal(player));
             side
         });
         let flags = vec![true; graph.node_count()];
