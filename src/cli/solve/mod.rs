@@ -1,6 +1,7 @@
 //! `qipsolve`.
 
 mod args;
+mod message;
 mod preview;
 mod print;
 mod progress;

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::supervise::Header;
+use super::message::Header;
 use crate::cli::input::{InputArgs, InputError, file_path, load_stream};
 use crate::format::{Format, GLANCE_BYTES, Reading, glance};
 

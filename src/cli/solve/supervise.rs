@@ -10,12 +10,12 @@ use anyhow::{Result, bail};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::args::Args;
+use super::message::{Header, Message};
 use super::preview::Preview;
 use super::progress::Progress;
 use super::work::work;
 use crate::advise::{Explanation, Policy};
 use crate::cli::evidence::Prepared;
-use crate::format::Format;
 use crate::model::Number;
 use crate::solve::{Limit, Limits, Outcome, SolveOptions, Status};
 
@@ -23,14 +23,6 @@ const POLL_INTERVAL: Duration = Duration::from_millis(20);
 /// How long the solver has to notice a limit by itself.
 const GRACE: Duration = Duration::from_millis(200);
 const WORKER_STACK: usize = 64 << 20;
-
-/// What the text of an answer says about the input.
-#[derive(Clone, Copy)]
-pub(super) struct Header {
-    pub(super) format: Format,
-    pub(super) variables: usize,
-    pub(super) constraints: usize,
-}
 
 pub(super) struct Report {
     /// `None` if a limit came before anything told the input's format.
@@ -45,19 +37,6 @@ pub(super) struct Report {
     pub(super) explanation: Option<Explanation>,
     /// What went wrong after the verdict, which still stands.
     pub(super) failure: Option<anyhow::Error>,
-}
-
-pub(super) enum Message {
-    Read(Header),
-    Better(Outcome),
-    Solved(Outcome),
-    /// With the number of rules.
-    Certified(Vec<Prepared>, usize),
-    Move(Vec<(String, Number)>),
-    NoMoreMoves,
-    Planned(Policy),
-    Explained(Explanation),
-    Done(Result<()>),
 }
 
 pub(super) fn read_and_solve(args: &Args) -> Result<Report> {

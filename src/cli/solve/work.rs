@@ -8,8 +8,8 @@ use std::time::Instant;
 use anyhow::{Result, anyhow, bail};
 
 use super::args::Args;
+use super::message::{Header, Message};
 use super::preview::Preview;
-use super::supervise::{Header, Message};
 use crate::advise::{Asker, Halt, Policy, explain};
 use crate::certify::{CertifyError, admit, certify_kept};
 use crate::cli::evidence::Prepared;

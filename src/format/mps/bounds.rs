@@ -2,7 +2,7 @@
 
 use super::entries::at_most;
 use super::lines::Line;
-use super::sections::Reader;
+use super::reader::Reader;
 use super::token::Field;
 use crate::format::diagnostic::Fault;
 use crate::format::linear::Limit;

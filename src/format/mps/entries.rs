@@ -1,7 +1,7 @@
 //! The lines of ROWS, COLUMNS, RHS and RANGES.
 
 use super::lines::Line;
-use super::sections::Reader;
+use super::reader::Reader;
 use super::table::DraftRow;
 use super::token::{Field, Section};
 use crate::format::diagnostic::Fault;

@@ -9,6 +9,7 @@ mod entries;
 mod follower;
 mod lines;
 mod pair;
+mod reader;
 mod sections;
 mod table;
 mod token;

@@ -1,27 +1,11 @@
 //! Goes through the sections of an MPS file, and collects what they say.
 
-use rustc_hash::FxHashSet;
-
 use super::entries::at_most;
 use super::lines::{Layout, Line, lines};
+use super::reader::Reader;
 use super::table::Draft;
 use super::token::{Field, Section, section};
 use crate::format::diagnostic::{Fault, Warnings};
-
-pub(super) struct Reader<'a> {
-    pub(super) draft: Draft<'a>,
-    pub(super) warnings: Warnings,
-    pub(super) exact_numbers: bool,
-    layout: Layout,
-    /// The sections so far, each with its heading; the last is the current one.
-    sections: Vec<(Section, Field<'a>)>,
-    /// The name of the first set in the current section.
-    pub(super) set: Option<&'a str>,
-    /// The offset of the marker that opened the current run of integers.
-    pub(super) integers_from: Option<usize>,
-    /// Every row and column with an entry. Only a column that comes back needs them.
-    pub(super) entries: Option<FxHashSet<(usize, usize)>>,
-}
 
 /// Tries the free layout and then the fixed one. If both fail, the one that got further says why.
 pub(super) fn parse<'a>(

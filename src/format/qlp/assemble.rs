@@ -38,12 +38,13 @@ pub(super) fn assemble(
         objective: objective.map(|(sense, terms, constant)| Objective::new(sense, placed(terms), constant)),
     };
 
-    let declare = |&index: &usize| {
-        let (name, Variable { general, binary, owner, .. }) = (draft.names[index], &draft.variables[index]);
-        let (bounds, owner) = (draft.bounds(index).clone(), owner.unwrap_or(Player::Exists));
-        Declared { name, offset: cursor.offset_of(name), bounds, general: *general, binary: *binary, owner }
+    // Gathered in a loop of their own, the cache misses overlap.
+    let gathered: Vec<_> = order.iter().map(|&index| (draft.names[index], draft.variables[index])).collect();
+    let declare = |(name, variable @ Variable { general, binary, owner, .. })| {
+        let (bounds, owner) = (draft.bounds(variable).clone(), owner.unwrap_or(Player::Exists));
+        Declared { name, offset: cursor.offset_of(name), bounds, general, binary, owner }
     };
-    let declared: Vec<_> = order.iter().map(declare).collect();
+    let declared: Vec<_> = gathered.into_iter().map(declare).collect();
     let bounds = settled_bounds(&declared, &mut program, exact_numbers, warnings)?;
     if has_order {
         let open = declared.iter().zip(&order).map(|(variable, &index)| {

@@ -4,8 +4,8 @@ use nom::Parser;
 use nom::character::complete::one_of;
 
 use super::plain;
+use super::reader::Reader;
 use super::rows::mirrored;
-use super::sections::Reader;
 use super::token;
 use crate::format::cursor::{ascii, blanks};
 use crate::format::diagnostic::Fault;
@@ -75,7 +75,7 @@ impl<'a> Reader<'a, '_> {
     ) -> Result<(), Fault> {
         let sides = [relation != Relation::AtMost, relation != Relation::AtLeast];
         let index = self.draft.variable(name);
-        let mut given = self.draft.bounds(index).clone();
+        let mut given = self.draft.bounds(self.draft.variables[index]).clone();
         for side in (0..2).filter(|&side| sides[side]) {
             let bound = match limit {
                 Limit::Finite(number) => Some(number.clone()),

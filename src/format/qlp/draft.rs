@@ -100,8 +100,8 @@ impl<'a> Draft<'a> {
         self.is_used.resize(self.names.len(), false);
     }
 
-    pub(super) fn bounds(&self, index: usize) -> &GivenBounds {
-        &self.bounds[self.variables[index].bounds as usize]
+    pub(super) fn bounds(&self, variable: Variable) -> &GivenBounds {
+        &self.bounds[variable.bounds as usize]
     }
 
     pub(super) fn set_bounds(&mut self, index: usize, bounds: GivenBounds) {

@@ -2,21 +2,17 @@
 //!
 //! Invariant: where neither the grammar nor the file's own habits decide, the file is refused.
 
-use std::ops::Range;
-
 use nom::Parser;
 use nom::bytes::complete::tag;
 use nom::character::complete::one_of;
 use nom::combinator::eof;
 
-use super::sections::Reader;
+use super::habits::{Style, Writer, ambiguous};
+use super::reader::Reader;
 use super::token::{self, Section, filler, last_on_line};
 use crate::format::cursor::{Cursor, blanks, rest_of_line};
 use crate::format::diagnostic::Fault;
 
-/// All the headings that PuLP writes.
-const PULP_HEADINGS: [&str; 8] =
-    ["Minimize", "Maximize", "Subject To", "Bounds", "Generals", "Binaries", "SOS", "End"];
 const PULP_LINE_WIDTH: usize = 78;
 
 /// What would stand at the cursor if no heading did.
@@ -28,99 +24,6 @@ pub(super) enum Place {
     Term,
     /// A name in this section.
     List(Section),
-}
-
-/// A program that signs its files with a first comment, and whose layout is fixed.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Writer {
-    Highs,
-    Pulp,
-}
-
-/// How a word at the start of a line looks.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Style {
-    indented: bool,
-    starts_in_upper_case: bool,
-    has_lower_case: bool,
-}
-
-impl Style {
-    fn of(text: &[u8], word: Range<usize>) -> Self {
-        Self {
-            indented: text[..word.start].last().is_some_and(|&before| before != b'\n'),
-            starts_in_upper_case: text[word.start].is_ascii_uppercase(),
-            has_lower_case: text[word].iter().any(u8::is_ascii_lowercase),
-        }
-    }
-}
-
-/// How the file has written its headings so far.
-pub(super) struct Headings {
-    writer: Option<Writer>,
-    /// Whether the first is in capitals, so that `bin` is a variable if there is one of that name.
-    in_capitals: bool,
-    styles: Vec<Style>,
-    /// For each style, the first keyword that was taken for a variable as no heading looks like it.
-    presumed_variables: Vec<(Style, Range<usize>)>,
-}
-
-impl Headings {
-    /// `cursor` stands on the first heading.
-    pub(super) fn new(cursor: Cursor) -> Self {
-        let (comments, rest) = cursor.text().split_at(cursor.offset());
-        let comments = comments.trim_ascii_start();
-        let signatures = [("\\ File written by HiGHS", Writer::Highs), ("\\* ", Writer::Pulp)];
-        let signed = signatures.into_iter().find(|(start, _)| comments.starts_with(start.as_bytes()));
-        Self {
-            writer: signed.map(|(_, writer)| writer),
-            in_capitals: rest.iter().take(2).all(u8::is_ascii_uppercase),
-            styles: Vec::new(),
-            presumed_variables: Vec::new(),
-        }
-    }
-
-    /// Both writers put a blank between a number and its variable.
-    pub(super) fn has_known_writer(&self) -> bool {
-        self.writer.is_some()
-    }
-
-    /// Learns from a heading, which may show that an earlier word could have been one too.
-    pub(super) fn note(&mut self, text: &[u8], heading: Range<usize>) -> Result<(), Fault> {
-        let style = Style::of(text, heading.clone());
-        if !self.styles.contains(&style) {
-            self.styles.push(style);
-        }
-        let is_writers_own = match self.writer {
-            Some(Writer::Highs) => !style.indented,
-            Some(Writer::Pulp) => {
-                PULP_HEADINGS.iter().any(|known| known.as_bytes() == &text[heading.clone()])
-            }
-            None => false,
-        };
-        if is_writers_own && self.writer == Some(Writer::Pulp) {
-            return Ok(());
-        } else if !is_writers_own {
-            // The file was edited since.
-            self.writer = None;
-        }
-        match self.presumed_variables.iter().find(|(presumed, _)| *presumed == style) {
-            Some((_, word)) => Err(ambiguous(text, word.clone())),
-            None => Ok(()),
-        }
-    }
-
-    fn presume_variable(&mut self, style: Style, word: Range<usize>) {
-        if self.presumed_variables.iter().all(|(presumed, _)| *presumed != style) {
-            self.presumed_variables.push((style, word));
-        }
-    }
-}
-
-fn ambiguous(text: &[u8], word: Range<usize>) -> Fault {
-    let name = String::from_utf8_lossy(&text[word.clone()]);
-    Fault::new(word.start, format_args!("{name} could be the variable or the keyword"))
-        .hint("rename the variable")
 }
 
 impl<'a> Reader<'a, '_> {
@@ -142,7 +45,7 @@ impl<'a> Reader<'a, '_> {
         let word = String::from_utf8_lossy(&text[span.clone()]);
         let is_variable = self.draft.names.contains(&word);
         let alone = after.sees(last_on_line);
-        if self.headings.writer == Some(Writer::Highs) {
+        if self.habits.writer == Some(Writer::Highs) {
             // HiGHS indents all but its headings by one blank. Quantifiers are a user's addition.
             let is_added = section.is_quantified() && !is_variable && place != Place::Term;
             if text[..span.start].ends_with(b"\n ") && !is_added {
@@ -190,14 +93,14 @@ impl<'a> Reader<'a, '_> {
     ) -> Result<bool, Fault> {
         let (text, span) = (after.text(), self.cursor.offset()..after.offset());
         let style = Style::of(text, span.clone());
-        let is_usual = self.headings.styles.contains(&style);
-        if self.headings.in_capitals && style.has_lower_case
+        let is_usual = self.habits.styles.contains(&style);
+        if self.habits.in_capitals && style.has_lower_case
             || matches!(section, Section::Objective(_)) && self.draft.has_objective_section()
         {
             return Ok(false);
         } else if section == Section::End && is_usual {
             return Ok(after.sees((filler, eof)));
-        } else if self.headings.writer == Some(Writer::Pulp) {
+        } else if self.habits.writer == Some(Writer::Pulp) {
             if &text[span.clone()] == b"Binaries" && list == Section::Generals && self.sees_pulp_binary(after)
             {
                 return Ok(true);
@@ -205,14 +108,14 @@ impl<'a> Reader<'a, '_> {
         } else if is_usual {
             return Err(ambiguous(text, span));
         }
-        self.headings.presume_variable(style, span);
+        self.habits.presume_variable(style, span);
         Ok(false)
     }
 
     /// PuLP leaves a label alone on its line if the first term would not fit beside it.
     fn sees_wrapped_pulp_label(&self) -> bool {
         let lines = { self.cursor }.accept((token::label, rest_of_line, tag("\n "), rest_of_line));
-        self.headings.writer == Some(Writer::Pulp)
+        self.habits.writer == Some(Writer::Pulp)
             && lines
                 .is_some_and(|(label, _, _, next)| label.len() + ": ".len() + next.len() > PULP_LINE_WIDTH)
     }

@@ -14,6 +14,9 @@ type Taken<'a, T> = Option<(T, &'a [u8])>;
 
 pub(super) type Term<'a> = (Word<'a>, i64);
 
+/// The text from its line on, the name, and the lower and upper bound.
+pub(super) type Bound<'a> = (&'a [u8], Word<'a>, [i64; 2]);
+
 pub(super) struct Row<'a> {
     pub(super) label: &'a [u8],
     /// Where its terms end among those of the batch.
@@ -35,8 +38,8 @@ pub(super) fn rows(input: &[u8]) -> Parsed<'_, (Vec<Row<'_>>, Vec<Term<'_>>)> {
     Ok((rest, (rows, terms)))
 }
 
-/// Whole lines `3 <= x <= 7`, each with its start.
-pub(super) fn bounds(input: &[u8]) -> Parsed<'_, Vec<(&[u8], Word<'_>, [i64; 2])>> {
+/// Whole lines `3 <= x <= 7`.
+pub(super) fn bounds(input: &[u8]) -> Parsed<'_, Vec<Bound<'_>>> {
     batch(input, |line| {
         let (lower, rest) = integer(line)?;
         let (name, rest) = name(rest.strip_prefix(b" <= ")?)?;

@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use super::draft::Terms;
 use super::headings::Place;
 use super::plain;
-use super::sections::Reader;
+use super::reader::Reader;
 use super::token::{self, exponent, filler, last_on_line, mantissa};
 use crate::format::cursor::{Cursor, blanks};
 use crate::format::diagnostic::Fault;
@@ -257,7 +257,7 @@ impl<'a> Reader<'a, '_> {
         let Some(name) = ahead.accept(token::name).filter(|name| names.contains(name)) else {
             return Ok(true);
         };
-        if name.len() == 1 && self.headings.has_known_writer() {
+        if name.len() == 1 && self.habits.has_known_writer() {
             return Ok(true);
         } else if name.len() == 1 {
             let message =

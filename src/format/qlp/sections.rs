@@ -1,29 +1,16 @@
 //! Splits a QLP file into its sections, in any order, and collects what they say.
 
-use nom::Parser;
 use nom::bytes::complete::tag;
-use rustc_hash::FxHashSet;
 
 use super::draft::Draft;
-use super::headings::{Headings, Place};
+use super::habits::Habits;
+use super::headings::Place;
 use super::plain;
+use super::reader::Reader;
 use super::token::{self, Section, filler};
 use crate::format::cursor::{Cursor, ascii};
 use crate::format::diagnostic::{Fault, Warnings};
 use crate::model::Player;
-
-/// The cursor always stands on a token, past any filler.
-pub(super) struct Reader<'a, 'w> {
-    pub(super) cursor: Cursor<'a>,
-    /// The end of the token before the cursor.
-    pub(super) last_end: usize,
-    pub(super) warnings: &'w mut Warnings,
-    pub(super) draft: Draft<'a>,
-    /// The variables whose names could be taken for an exponent; collected when first needed.
-    pub(super) exponent_names: Option<FxHashSet<&'a str>>,
-    pub(super) headings: Headings,
-    pub(super) exact_numbers: bool,
-}
 
 pub(super) fn parse<'a>(
     text: &'a [u8],
@@ -38,7 +25,7 @@ pub(super) fn parse<'a>(
         warnings,
         draft: Draft::for_text(text.len()),
         exponent_names: None,
-        headings: Headings::new(cursor),
+        habits: Habits::new(cursor),
         exact_numbers,
     };
     reader.sections()?;
@@ -47,34 +34,13 @@ pub(super) fn parse<'a>(
 }
 
 impl<'a> Reader<'a, '_> {
-    #[inline]
-    pub(super) fn accept<O>(&mut self, parser: impl Parser<&'a [u8], Output = O, Error = ()>) -> Option<O> {
-        let output = self.cursor.accept(parser)?;
-        self.last_end = self.cursor.offset();
-        self.cursor.accept(filler);
-        Some(output)
-    }
-
-    pub(super) fn at_line_start(&self) -> bool {
-        self.last_end == 0 || self.cursor.text()[self.last_end..self.cursor.offset()].contains(&b'\n')
-    }
-
-    /// "Expected `what`", placed on the line that lacks it.
-    pub(super) fn missing(&self, what: &str) -> Fault {
-        if self.at_line_start() && self.cursor.peek().is_some() {
-            Fault::new(self.last_end, format_args!("expected {what}, found the end of the line"))
-        } else {
-            self.cursor.unexpected(what)
-        }
-    }
-
     fn sections(&mut self) -> Result<(), Fault> {
         let mut last = None;
         while self.cursor.peek().is_some() {
             let offset = self.cursor.offset();
             let section =
                 self.accept(token::keyword).ok_or_else(|| self.cursor.unexpected("MINIMIZE or MAXIMIZE"))?;
-            self.headings.note(self.cursor.text(), offset..self.last_end)?;
+            self.habits.note(self.cursor.text(), offset..self.last_end)?;
             if !self.at_line_start() {
                 self.accept(tag(":"));
             }
