@@ -105,7 +105,7 @@ impl<S: ClauseSink> GraphEncoder<S> {
                 self.emit(None, [lit]);
             } else if lit.is_positive() {
                 stack.extend(operands.iter().rev());
-            } else if let Some([condition, then, otherwise]) = graph.as_ite(lit.var()) {
+            } else if let Some([condition, then, otherwise]) = self.as_ite(graph, lit) {
                 self.emit(None, [!condition, !then]);
                 self.emit(None, [condition, !otherwise]);
             } else {
@@ -155,6 +155,12 @@ impl<S: ClauseSink> GraphEncoder<S> {
         self.sat.add_clause(&self.clause);
     }
 
+    /// As [`Graph::as_ite`] for the literal's node, unless that would read past an operand's variable.
+    fn as_ite(&self, graph: &Graph, lit: Lit) -> Option<[Lit; 3]> {
+        let is_unnamed = |operand: &Lit| self.nodes[operand.var()].variable.is_none();
+        graph.as_ite(lit.var()).filter(|_| graph.operands(lit.var()).iter().all(is_unnamed))
+    }
+
     /// Whether `lit` is a gate that needs no variable for another reader's sake.
     fn is_private(&self, graph: &Graph, lit: Lit) -> bool {
         let node = &self.nodes[lit.var()];
@@ -171,7 +177,7 @@ impl<S: ClauseSink> GraphEncoder<S> {
         let mut others: Vec<(usize, Lit, Option<Lit>)> = Vec::new();
         loop {
             match (self.take_disjuncts(graph), self.clause.len()) {
-                (Some(gate), shared @ ..=1) => match graph.as_ite(gate.var()) {
+                (Some(gate), shared @ ..=1) => match self.as_ite(graph, gate) {
                     Some([condition, then, otherwise]) => {
                         let signed = |branch: Lit| Some(branch.negated_if(!gate.is_positive()));
                         others.extend([
@@ -200,7 +206,7 @@ impl<S: ClauseSink> GraphEncoder<S> {
         let (mut spared, width) = (None, |lit: Lit| graph.operands(lit.var()).len());
         while let Some(mut lit) = self.disjuncts.pop() {
             if self.is_private(graph, lit) {
-                if !lit.is_positive() && graph.as_ite(lit.var()).is_none() {
+                if !lit.is_positive() && self.as_ite(graph, lit).is_none() {
                     self.disjuncts.extend(graph.operands(lit.var()).iter().map(|&operand| !operand));
                     continue;
                 } else if spared.is_none_or(|other| width(other) > width(lit)) {
@@ -221,10 +227,7 @@ impl<S: ClauseSink> GraphEncoder<S> {
                 continue;
             }
             let guard = Some(!self.request(lit));
-            let unnamed = |encoder: &Self, lit: &Lit| encoder.nodes[lit.var()].variable.is_none();
-            if let Some([condition, then, otherwise]) = graph.as_ite(lit.var())
-                && operands.iter().all(|operand| unnamed(self, operand))
-            {
+            if let Some([condition, then, otherwise]) = self.as_ite(graph, lit) {
                 self.emit(guard, [!condition, then.negated_if(!lit.is_positive())]);
                 self.emit(guard, [condition, otherwise.negated_if(!lit.is_positive())]);
             } else if lit.is_positive() {
@@ -232,7 +235,7 @@ impl<S: ClauseSink> GraphEncoder<S> {
                     let inner = graph.operands(operand.var());
                     if !operand.is_positive()
                         && (1..=MOST_INLINED).contains(&inner.len())
-                        && unnamed(self, &operand)
+                        && self.nodes[operand.var()].variable.is_none()
                     {
                         self.emit_merged(graph, guard, inner.iter().map(|&lit| !lit));
                     } else {

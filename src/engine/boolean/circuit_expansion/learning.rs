@@ -37,13 +37,14 @@ impl Samples {
     }
 
     /// Builds a strategy in `graph`, whose leading inputs are the moves, and starts a new batch.
+    /// The last sample stays, so that the next batch sees what the mover changes to escape this strategy.
     pub(super) fn learn(
         &mut self,
         graph: &mut Graph,
         goal: Lit,
         budget: &Budget,
     ) -> Result<Vec<Lit>, Stopped> {
-        let all = u64::MAX >> (64 - std::mem::take(&mut self.count));
+        let all = u64::MAX >> (64 - std::mem::replace(&mut self.count, 1));
         let words = self.simulate(graph);
         let mut learner = Learner { features: Vec::new(), comparisons: 0, tests: 0 };
         let mut by_word = rustc_hash::FxHashMap::default();
