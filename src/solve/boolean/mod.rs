@@ -213,7 +213,8 @@ impl Plan {
             let weight = if weight == 0 { 10 } else { weight };
             let expansion = move |outer, batch, gauss| circuit_expansion::Settings {
                 outer: oracle(outer),
-                inner: oracle(Native),
+                // Which countermoves can be learnt from depends on their solver, so the lanes differ there too.
+                inner: oracle(if outer == Varisat { Varisat } else { Native }),
                 batch,
                 seed,
                 gauss,
