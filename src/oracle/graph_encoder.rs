@@ -176,8 +176,12 @@ impl<S: ClauseSink> GraphEncoder<S> {
         // Further clauses: how much of the one in hand they share, and what else they take.
         let mut others: Vec<(usize, Lit, Option<Lit>)> = Vec::new();
         loop {
-            match (self.take_disjuncts(graph), self.clause.len()) {
-                (Some(gate), shared @ ..=1) => match self.as_ite(graph, gate) {
+            let spared = self.take_disjuncts(graph);
+            // Another disjunct may have named an operand of a spared multiplexer. A negated one is
+            // then a plain disjunction, and needs its variable.
+            let ite = spared.and_then(|gate| self.as_ite(graph, gate));
+            match (spared, self.clause.len()) {
+                (Some(gate), shared @ ..=1) if gate.is_positive() || ite.is_some() => match ite {
                     Some([condition, then, otherwise]) => {
                         let signed = |branch: Lit| Some(branch.negated_if(!gate.is_positive()));
                         others.extend([
@@ -244,6 +248,30 @@ impl<S: ClauseSink> GraphEncoder<S> {
                 }
             } else {
                 self.emit_merged(graph, guard, operands.iter().map(|&operand| !operand));
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::graph::input;
+
+    #[test]
+    fn a_multiplexer_beside_its_own_operand_keeps_its_meaning() {
+        for signs in 0..4 {
+            let mut graph = Graph::new(3);
+            let then = graph.and(&mut vec![input(0), input(1)]);
+            let otherwise = graph.and(&mut vec![!input(0), input(2)]);
+            let multiplexer = graph.or([then, otherwise]);
+            let root = graph.or([multiplexer.negated_if(signs & 1 == 1), then.negated_if(signs & 2 == 2)]);
+            let mut encoder = GraphEncoder::new(SatBackend::Native, &Budget::unlimited());
+            encoder.assert_compactly(&graph, root);
+            for bits in 0..8 {
+                let values = [0, 1, 2].map(|var| bits >> var & 1 == 1);
+                let fixed = [0, 1, 2].map(|var| encoder.literal(&graph, input(var).negated_if(!values[var])));
+                assert_eq!(encoder.solve(&fixed), Ok(graph.evaluate(&values, &[root])[0]), "{signs} {bits}");
             }
         }
     }
